@@ -1,0 +1,1 @@
+"""Proved digits for second-order linear ODEs with polynomial coefficients."""

@@ -1,0 +1,1 @@
+"""Exact numbers and polynomials, parsing, the operator and its singular points."""

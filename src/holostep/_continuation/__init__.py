@@ -1,0 +1,1 @@
+"""Runs plans: chains steps, raises the precision, serves many points and integrals."""

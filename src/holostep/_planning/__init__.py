@@ -1,0 +1,1 @@
+"""Estimates, costs and the choice of steps. Nothing here is trusted for a digit."""

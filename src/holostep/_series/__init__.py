@@ -1,0 +1,1 @@
+"""One step: the recurrence, the summation kernels and the error bound."""
