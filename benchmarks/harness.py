@@ -1,0 +1,52 @@
+"""Timing and reporting for the benchmarks. A `bench_*.py` file yields rows from `rows(long)`."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """One measurement. `met` is None where there is no target."""
+
+    work: str
+    against: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def best_seconds(call: Callable[[], object], budget: float = 1.0, most: int = 200) -> float:
+    """The best of up to `most` runs within about `budget` seconds, as the C++ baseline times itself."""
+    best, spent = float("inf"), 0.0
+    for _ in range(most):
+        began = time.perf_counter()
+        call()
+        seconds = time.perf_counter() - began
+        best, spent = min(best, seconds), spent + seconds
+        if spent >= budget:
+            break
+    return best
+
+
+def seconds_text(seconds: float) -> str:
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def faster(work: str, against: str, ours: float, theirs: float, at_least: float | None = None) -> Row:
+    """A row whose target is to be `at_least` times as fast as the peer."""
+    ratio = theirs / ours
+    shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+    measured = f"{shown}× faster ({seconds_text(ours)} to {seconds_text(theirs)})"
+    if at_least is None:
+        return Row(work, against, measured)
+    return Row(work, against, measured, f"{at_least:,g}× faster", ratio >= at_least)
+
+
+def within(work: str, against: str, ours: float, theirs: float, at_most: float | None = None) -> Row:
+    """A row whose target is to take `at_most` times the time of the peer."""
+    ratio = ours / theirs
+    measured = f"{ratio:.3g}× the time ({seconds_text(ours)} to {seconds_text(theirs)})"
+    if at_most is None:
+        return Row(work, against, measured)
+    return Row(work, against, measured, f"at most {at_most:g}×", ratio <= at_most)

@@ -1,0 +1,101 @@
+"""Carries solutions along a planned route: one pass at one precision."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import acb, acb_mat
+
+from holostep._algebra.number import Number
+from holostep._algebra.operator import Operator
+from holostep._algebra.precision import working_precision
+from holostep._continuation.job import Job
+from holostep._errors import SingularPathError
+from holostep._planning.planner import plan_path
+from holostep._planning.route import Route
+from holostep._series.start import Basis, InitialValues, Start
+
+
+class Effort(NamedTuple):
+    """What one pass did. `lost_bits` is the worst cancellation within a step."""
+
+    steps: int = 0
+    terms: int = 0
+    working_bits: int = 0
+    lost_bits: float = 0.0
+
+    def __or__(self, other: "Effort") -> "Effort":
+        return Effort(
+            self.steps + other.steps,
+            self.terms + other.terms,
+            max(self.working_bits, other.working_bits),
+            max(self.lost_bits, other.lost_bits),
+        )
+
+
+class Outcome(NamedTuple):
+    """`matrix` encloses ψ and ψ′ (rows) of each solution (columns) at the end of the path."""
+
+    matrix: acb_mat
+    stats: Effort
+
+
+class BalancedProduct:
+    """A running product of matrices, later ones on the left, multiplied as a balanced tree.
+
+    Multiplying them one by one would inflate the balls at every step: the wrapping effect.
+    """
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+        #: (number of factors, their product), earliest first; the numbers fall like binary digits.
+        self.stack: list[tuple[int, acb_mat]] = []
+
+    def push(self, matrix: acb_mat) -> None:
+        count = 1
+        while self.stack and self.stack[-1][0] == count:
+            with working_precision(self._bits):
+                count, matrix = 2 * count, matrix * self.stack.pop()[1]
+        self.stack.append((count, matrix))
+
+    def total(self) -> acb_mat:
+        matrix = self.stack[-1][1]
+        for _, earlier in reversed(self.stack[:-1]):
+            with working_precision(self._bits):
+                matrix = matrix * earlier
+        return matrix
+
+
+def transport(
+    operator: Operator,
+    start: Start,
+    vertices: Sequence[Number],
+    bits: int,
+    job: Job,
+    method: str = "auto",
+    steps: int | None = None,
+) -> Outcome:
+    """The error is about 2^-bits times the size of the solution that grows most along the path."""
+    return run_route(plan_path(operator, start, vertices, bits, method, steps, job.max_seconds), job)
+
+
+def run_route(route: Route, job: Job) -> Outcome:
+    if not route.runs:
+        return Outcome(_at_start(route), Effort(working_bits=route.bits))
+    product, effort = BalancedProduct(route.step_bits + 16), Effort()
+    for step in job.step_sums(route):
+        product.push(step.matrix)
+        effort |= Effort(1, step.terms, step.working_bits, step.lost_bits)
+    return Outcome(product.total(), effort)
+
+
+def _at_start(route: Route) -> acb_mat:
+    start = route.start
+    if isinstance(start, InitialValues):
+        return acb_mat(2, 1, [start.value.ball(route.bits), start.derivative.ball(route.bits)])
+    if route.operator.singularity_at(start.at) is not None:
+        raise SingularPathError(
+            f"The path ends at the singular point {route.operator.variable} = {start.at}."
+        )
+    if isinstance(start, Basis):
+        return acb_mat([[1, 0], [0, 1]])
+    return acb_mat(2, 1, [acb(int(start.branch == "-")), acb(int(start.branch == "+"))])

@@ -1,0 +1,144 @@
+"""Seconds that a step takes, from the shape of its recurrence and the length of its numbers.
+
+The constants are fixed, so the same input gives the same plan. They were fitted with
+benchmarks/bench_planner.py, and only their ratios affect a choice.
+"""
+
+import math
+from typing import NamedTuple
+
+from holostep._series.local import LocalForm
+from holostep._series.recurrence import short_height
+
+_OPERATION = 40e-9  # one mpz operation in the interpreter
+_LIMB_PRODUCT = 0.55e-9
+_LIMB_SUM = 0.4e-9
+_LIMB_QUOTIENT = 3e-9
+_STEP = 150e-6
+_STEP_PER_COEFFICIENT = 14e-6
+_STEP_NEAR_SINGULARITY = 80e-6
+_LEAST_SPLITTING_BITS = 12000
+
+
+class Shape(NamedTuple):
+    """What the cost of a series depends on, apart from the length of the step."""
+
+    stride: int
+    order: int
+    heights: tuple[tuple[int, float], ...]  # (power of h, height) of each lag in use
+    divisor_height: float
+    is_real: bool
+    complex_divisor: bool
+    logarithmic: bool
+    has_radius: bool
+
+
+def shape_of(form: LocalForm) -> Shape:
+    heights, is_real = [], form.delta.is_real
+    for j in range(form.stride, len(form.a), form.stride):
+        present = [x for x in (form.a[j], form.b[j], form.c[j]) if x]
+        if present:
+            heights.append((j, max([x.height for x in present] + [form.delta.height if form.a[j] else 0])))
+            is_real = is_real and all(x.is_real for x in present)
+    order = (len(form.a) - 1) // form.stride
+    logarithmic, has_radius = form.resonance is not None, any(form.a[1:])
+    return Shape(
+        form.stride,
+        order,
+        tuple(heights),
+        form.delta.height,
+        is_real,
+        not form.delta.is_real,
+        logarithmic,
+        has_radius,
+    )
+
+
+def product_seconds(first_bits: float, second_bits: float) -> float:
+    """GMP's product: schoolbook, then Toom, then FFT."""
+    short, long = sorted((first_bits / 64 + 1, second_bits / 64 + 1))
+    if short <= 24:
+        return _LIMB_PRODUCT * long * short
+    per_limb = 24 * math.sqrt(min(short, 2500) / 24) * max(1.0, short / 2500) ** 0.17
+    return _LIMB_PRODUCT * long * per_limb
+
+
+class Work(NamedTuple):
+    """One step, as the cost model sees it."""
+
+    terms: float
+    bits: float  # of the longest terms
+    mean_bits: float
+    h_height: float
+    h_is_real: bool
+    columns: int
+
+
+def step_seconds(shape: Shape, work: Work) -> tuple[float, bool]:
+    """The time of the faster kernel, and whether that is binary splitting."""
+    overhead = _STEP + _STEP_PER_COEFFICIENT * shape.order * (1 + shape.stride * shape.order / 24)
+    overhead += shape.has_radius * _STEP_NEAR_SINGULARITY + 4 * work.columns * product_seconds(
+        work.bits, work.bits
+    )
+    plain = _plain_seconds(shape, work)
+    split = _splitting_seconds(shape, work) if work.bits > _LEAST_SPLITTING_BITS else math.inf
+    return overhead + min(plain, split), split < plain
+
+
+def _parts(shape: Shape, work: Work) -> tuple[int, int]:
+    """The real numbers in a term, and the real products in a product."""
+    is_real = shape.is_real and work.h_is_real
+    return (1 if is_real else 2) * (1 + shape.logarithmic), (1 if is_real else 4) * (
+        1 + 2 * shape.logarithmic
+    )
+
+
+def _plain_seconds(shape: Shape, work: Work) -> float:
+    parts, products = _parts(shape, work)
+    length, limit = work.mean_bits, short_height(work.bits)
+    index_bits = 2 * math.log2(work.terms + 2)
+    heights = [height + j * work.h_height for j, height in shape.heights]
+    short = [height for height in heights if height <= limit]
+    height = max(short, default=0) + index_bits
+    addition = _OPERATION + _LIMB_SUM * length / 64
+    multiply = len(short) * (_OPERATION + addition + product_seconds(length, height - 32))
+    multiply += (len(heights) - len(short)) * (_OPERATION + addition + 1.15 * product_seconds(length, length))
+    divisor_bits = length if shape.divisor_height > limit else height
+    if shape.complex_divisor:
+        multiply += _OPERATION + addition + product_seconds(length, divisor_bits)
+        divisor_bits *= 2
+    divide = (
+        2 * _OPERATION
+        + _LIMB_QUOTIENT * length / 64
+        + (divisor_bits > 64) * 2 * product_seconds(length, divisor_bits)
+    )
+    per_column = products * multiply + parts * (divide + 2.5 * addition)
+    return work.terms / shape.stride * (3 * _OPERATION + work.columns * per_column)
+
+
+def _splitting_seconds(shape: Shape, work: Work) -> float:
+    height = max([shape.divisor_height] + [height + j * work.h_height for j, height in shape.heights])
+    if height > work.bits:
+        return math.inf
+    parts, products = _parts(shape, work)
+    count, order = work.terms / shape.stride, shape.order
+    term_bits = (height + 2 * math.log2(work.terms + 2)) * (
+        2 if shape.complex_divisor or shape.logarithmic else 1
+    )
+    jump_bits = max(work.mean_bits, term_bits)
+    jumps = count * term_bits / jump_bits
+    per_node = products * order * (order + 2) * order * 0.6 + 2 * parts * order + 1
+    tree, size = 0.0, jump_bits / 2
+    while size >= max(512, term_bits / 2):
+        tree += (
+            jump_bits / (2 * size) * (per_node * (product_seconds(size, size) + _OPERATION) + products * 5e-6)
+        )
+        size /= 2
+    leaves = jump_bits / max(1024, term_bits) * parts * (order + 2) * order * 2.5e-6
+    landing = (
+        (order + 2) * (products * order * 0.8 + parts * 2.2) * product_seconds(work.mean_bits, jump_bits)
+    )
+    series = work.columns if shape.stride > 1 else 1
+    return (
+        series * (3e-4 * order * order * products + jumps * (tree + leaves)) + jumps * work.columns * landing
+    )

@@ -1,0 +1,95 @@
+"""The planner's entry: checks a path, and hands it to the method asked for."""
+
+import math
+from collections.abc import Sequence
+
+from holostep._algebra.number import Number
+from holostep._algebra.operator import Operator
+from holostep._errors import InputError, PrecisionError
+from holostep._planning.automatic import choose_steps
+from holostep._planning.burst import shorten_ends
+from holostep._planning.forced import direct_step, forced_steps
+from holostep._planning.geometry import Chart
+from holostep._planning.route import Route
+from holostep._planning.walk import MOST_RUNS, Segment, Walk, too_many_steps
+from holostep._series.start import Start
+
+METHODS = ("auto", "direct", "stepped")
+_BOUND_OVERHEAD_BITS = 24  # what the constants in the error bound cost an uncertain coefficient
+
+
+def plan_path(
+    operator: Operator,
+    start: Start,
+    vertices: Sequence[Number],
+    bits: int,
+    method: str = "auto",
+    steps: int | None = None,
+    most_seconds: float | None = None,
+) -> Route:
+    """The steps from `start` along the polygon, whose last vertex must be an ordinary point.
+
+    Planning gives up, with a BudgetError, on a path that is hopelessly far beyond `most_seconds`.
+    """
+    check_method(method, steps)
+    segments = _segments(start.at, vertices)
+    if not segments:
+        return Route(operator, start, tuple(vertices), bits, ())
+    chart = Chart(operator)
+    walk = Walk(operator, chart, start, segments, bits)
+    for segment in segments:
+        chart.require_clear(
+            segment.first, segment.last, walk.first_site.singular_point if segment is segments[0] else None
+        )
+    if method == "direct" or steps == 1:
+        runs = direct_step(walk)
+    elif steps is not None:
+        runs = forced_steps(walk, steps)
+    else:
+        _require_few_halvings(walk)
+        # Within a step, the radius of an uncertain coefficient grows like the largest term.
+        most_lost_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
+        runs = choose_steps(
+            walk, method == "auto", most_lost_bits, 1e9 if most_seconds is None else most_seconds
+        )
+        runs = shorten_ends(walk, runs)
+    return Route(operator, start, tuple(vertices), bits, tuple(runs))
+
+
+def check_method(method: str, steps: int | None) -> None:
+    if method not in METHODS:
+        raise InputError(f'method must be "auto", "direct" or "stepped", not {method!r}.')
+    if steps is None:
+        return
+    if isinstance(steps, bool) or not isinstance(steps, int) or not 1 <= steps <= 10**12:
+        raise InputError("steps must be a whole number from 1 to 10^12, or None.")
+    if method == "direct" and steps != 1:
+        raise InputError(
+            f'method="direct" is one step, so it cannot take steps={steps}. Leave one of them out.'
+        )
+
+
+def _segments(first: Number, vertices: Sequence[Number]) -> list[Segment]:
+    segments = []
+    for vertex in vertices:
+        segment = Segment(first, vertex)
+        same = segment.span.is_zero()
+        if same is None:
+            raise PrecisionError(
+                f"The points {first} and {vertex} of the path cannot be told apart. Give them more digits, "
+                "or add a `via` point between them."
+            )
+        if not same:
+            segments.append(segment)
+            first = vertex
+    return segments
+
+
+def _require_few_halvings(walk: Walk) -> None:
+    """A step at most doubles the distance to a singular point, or divides it by ten."""
+    if not walk.chart:
+        return
+    points = [segment.last for segment in walk.segments]
+    radii = [walk.first_site.log_radius, *(walk.chart.nearest(point)[0] for point in points)]
+    if sum(abs(x - y) for x, y in zip(radii, radii[1:]) if x < math.inf) > 0.3 * MOST_RUNS:
+        raise too_many_steps()

@@ -1,0 +1,87 @@
+"""What the planner knows about one expansion point, and what a step from it would cost."""
+
+import math
+from typing import NamedTuple
+
+from holostep._algebra.number import Number
+from holostep._algebra.operator import Operator
+from holostep._planning.cost import Work, shape_of, step_seconds
+from holostep._planning.geometry import Chart, polar
+from holostep._planning.profile import LN2, Profile
+from holostep._series.local import start_forms
+from holostep._series.start import Basis, InitialValues, Start
+
+NODE_HEIGHT = 7  # about the bits in the length of a step between two rounded nodes
+_TAIL_GUARD_BITS = 14  # what the stopping rule adds to the tolerance, besides log2(terms)
+_ROUNDING_GUARD_BITS = 24  # what the rounding bound adds to the terms, besides powers of their number
+
+
+class Estimate(NamedTuple):
+    """The prediction for one step. The sums need the absolute accuracy 2^(credit - bits)."""
+
+    terms: float
+    lost_bits: float
+    working_bits: float
+    credit: int
+    seconds: float
+    splitting: bool
+
+
+UNREACHABLE = Estimate(math.inf, math.inf, math.inf, 0, math.inf, False)
+
+
+class Site:
+    """`log_extent` is the natural logarithm of the length of the whole path."""
+
+    def __init__(self, operator: Operator, chart: Chart, start: Start, bits: int, log_extent: float) -> None:
+        self.start, self._bits, self._log_extent = start, bits, log_extent
+        self.forms = start_forms(operator, start)
+        form = self.forms[-1]
+        self.singular_point = None if form.ordinary else operator.singularity_at(start.at)
+        self.log_radius, self.bearing = chart.nearest(start.at, self.singular_point)
+        self.profile = Profile(form, self.log_radius, self.bearing)
+        self._shape = shape_of(form)
+        self._deficit = 0.0 if form.ordinary else max(0.0, -complex(form.delta).real)
+        self._columns = 2 if isinstance(start, Basis) else 1
+        if isinstance(start, InitialValues) and start.value and start.derivative:
+            complex_values = not (start.value.is_real and start.derivative.is_real)
+            self._columns = 2 if form.stride > 1 or (complex_values and self._shape.is_real) else 1
+
+    def estimate_to(self, end: Number, doubt: float = 0.02) -> Estimate:
+        h = end - self.start.at
+        return self.estimate(*polar(h), h.height, doubt)
+
+    def estimate(
+        self, log_h: float, direction: complex, height: float = NODE_HEIGHT, doubt: float = 0.02
+    ) -> Estimate:
+        """`doubt` is the share of the predicted growth that is not relied on."""
+        profile = self.profile
+        peak, peak_index = profile.log_largest_term(log_h) / LN2, profile.peak_index(log_h)
+        if log_h >= self.log_radius or peak == math.inf:
+            return UNREACHABLE
+        growth = profile.growth(log_h, direction) / LN2
+        credit = math.floor(growth - doubt * (abs(growth) + peak / 4) - self._small_step_bits(log_h))
+        accuracy = self._bits - credit
+        guard = _TAIL_GUARD_BITS + math.log2(16 + abs(accuracy) + peak_index)
+        terms = profile.terms(log_h, -(accuracy + guard) * LN2) + self._shape.order * self._shape.stride
+        if terms == math.inf:
+            return UNREACHABLE
+        head = 9 + 2 * peak_index + self._deficit
+        small_divisors = self._deficit * math.log2(2.7 * head / self._deficit) if self._deficit > 1 else 0.0
+        length = max(accuracy + peak, 32) + small_divisors + _ROUNDING_GUARD_BITS + 6 * math.log2(head)
+        mean = length * (0.52 + 0.48 * min(1.0, 1.2 * peak_index / terms))
+        is_real = abs((direction**self._shape.stride).imag) < 1e-12
+        seconds, splitting = step_seconds(
+            self._shape, Work(terms, length, mean, height, is_real, self._columns)
+        )
+        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting)
+
+    def _small_step_bits(self, log_h: float) -> float:
+        """ψ′ is a sum divided by h, so a step far shorter than its neighbours needs more bits."""
+        log_scale = self.profile.log_scale
+        if self._log_extent < log_scale - 2:
+            return (
+                max(self._log_extent - log_h, 0.0) / LN2
+                - min(self.profile.log_first_effect(self._log_extent), 0.0) / LN2
+            )
+        return max(0.0, log_scale - log_h) / LN2

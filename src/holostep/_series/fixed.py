@@ -1,0 +1,40 @@
+"""Conversions between balls and fixed-point integers."""
+
+import math
+
+from flint import arb
+from gmpy2 import mpz
+
+
+def shifted(integer: mpz, exponent: int) -> mpz:
+    """floor(integer · 2^exponent)."""
+    return integer << exponent if exponent >= 0 else integer >> -exponent
+
+
+def to_fixed(ball: arb, unit: int) -> mpz:
+    """The midpoint in units of 2^unit, rounded down."""
+    mantissa, exponent = ball.mid().man_exp()
+    if mantissa.bit_length() + exponent < unit:
+        return mpz(-1 if mantissa < 0 else 0)
+    return shifted(mpz(int(mantissa)), int(exponent) - unit)
+
+
+def from_fixed(integer: mpz, unit: int, error_bits: float = -math.inf) -> arb:
+    """The ball integer · 2^unit ± 2^error_bits."""
+    if error_bits == -math.inf:
+        return arb((int(integer), unit))
+    return arb((int(integer), unit), (1, math.ceil(error_bits)))
+
+
+def radius_bits(ball: arb) -> float:
+    """An upper bound of log2 of the radius."""
+    mantissa, exponent = ball.rad().man_exp()
+    return mantissa.bit_length() + int(exponent) if mantissa else -math.inf
+
+
+def add_bits(first: float, second: float) -> float:
+    """An upper bound of log2(2^first + 2^second)."""
+    high, low = (first, second) if first > second else (second, first)
+    if low == -math.inf:
+        return high
+    return high + math.log2(1 + 2.0 ** max(low - high, -60)) + 1e-15 * (abs(high) + 1)

@@ -1,0 +1,129 @@
+"""The plain kernel: runs the recurrence in fixed point, one division a term. Integers in, integers out.
+
+A loop with no zero coefficient, no idle imaginary part and no inner loop is several times faster than a
+general one. So the loop is written out for each shape of recurrence. Its text depends on the shape alone.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import accumulate, count, repeat
+
+from gmpy2 import mpz
+
+from holostep._series.parts import EPSILON, IMAGINARY, REAL, product_part
+from holostep._series.recurrence import Quadratic, Slot
+
+#: One list of consecutive terms for each part of each solution, oldest first.
+Lanes = list[list[mpz]]
+_Shape = tuple[tuple[Slot, bool], ...]  # each slot, and whether its coefficient varies with m
+
+
+def run_recurrence(
+    coefficients: dict[Slot, Quadratic],
+    window: Lanes,
+    parts: tuple[int, ...],
+    indices: range,
+    small: mpz,
+    cut: int,
+) -> Lanes:
+    """The terms at `indices` that follow `window`, each part rounded down once.
+
+    Stops early once a whole window of terms lies strictly between -small and small.
+    """
+    shape = tuple((slot, bool(q[1] or q[2])) for slot, q in coefficients.items())
+    first, stride = indices.start, indices.step
+    values = [
+        _values(q, first - slot.lag * stride, stride) if varies else q[0]
+        for (slot, varies), q in zip(shape, coefficients.values())
+    ]
+    loop = _compiled(shape, parts, len(window), len(window[0]))
+    return loop(window, values, repeat(None, len(indices)), -small, small, cut)
+
+
+def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:
+    """q(first), q(first + stride), ... by finite differences, which run in C."""
+    constant, linear, quadratic = q
+    value = constant + first * (linear + first * quadratic)
+    difference = stride * (linear + (2 * first + stride) * quadratic)
+    if not quadratic:
+        return count(value, difference)
+    return accumulate(count(difference, 2 * stride * stride * quadratic), initial=value)
+
+
+@lru_cache(maxsize=256)
+def _compiled(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> Callable[..., Lanes]:
+    namespace: dict[str, Callable[..., Lanes]] = {}
+    exec(compile(_source(shape, parts, lanes, order), "<holostep kernel>", "exec"), namespace)
+    return namespace["loop"]
+
+
+def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> str:
+    """In the text, q3 is the fourth coefficient, and w1_2 is the term of lane 1 that lies 2 strides back."""
+    every_lane, lags = range(lanes), range(order, 0, -1)
+    varying = [f"q{i}" for i, (_, varies) in enumerate(shape) if varies]
+    body = _divisor_lines(shape)
+    for base in range(0, lanes, len(parts)):
+        lane_of = {part: base + i for i, part in enumerate(parts)}
+        for part in parts:
+            body += _numerator_lines(shape, lane_of, part)
+        quotients = _quotients(shape, parts)
+        for part, lane in lane_of.items():
+            body += [f"w{lane}_{lag} = w{lane}_{lag - 1}" for lag in lags if lag > 1]
+            body += [f"w{lane}_1 = {quotients[part]}", f"out{lane}.append(w{lane}_1)"]
+    all_small = " and ".join(f"low < w{lane}_{lag} < high" for lag in reversed(lags) for lane in every_lane)
+    body.append(f"if {all_small}: break")
+    setup = [f"{''.join(f'w{lane}_{lag}, ' for lag in lags)}= window[{lane}]" for lane in every_lane]
+    setup += [f"out{lane} = []" for lane in every_lane]
+    setup.append(f"{''.join(f'q{i}, ' for i in range(len(shape)))}= values")
+    setup.append(f"for {', '.join(['_', *varying])}, in zip({', '.join(['turns', *varying])}):")
+    lines = [
+        *setup,
+        *("    " + line for line in body),
+        f"return [{', '.join(f'out{i}' for i in every_lane)}]",
+    ]
+    return "def loop(window, values, turns, low, high, cut):\n" + "".join(f"    {line}\n" for line in lines)
+
+
+def _numerator_lines(shape: _Shape, lane_of: dict[int, int], target: int) -> list[str]:
+    products: dict[bool, list[str]] = {True: [], False: []}
+    for i, (slot, _) in enumerate(shape):
+        for part, lane in lane_of.items():
+            landing = product_part(slot.part, part)
+            if slot.lag and landing and landing[0] == target:
+                products[slot.long].append(f"{'+' if landing[1] > 0 else '-'} q{i} * w{lane}_{slot.lag}")
+    name, lines = f"n{target}", []
+    for long in (True, False):
+        terms = sorted(products[long])  # "+" sorts first, which saves a negation
+        for first in range(0, len(terms), 32):  # the compiler limits the depth of an expression
+            text = " ".join(terms[first : first + 32])
+            lines.append(f"{name} = {name} {text}" if lines else f"{name} = {text.removeprefix('+ ')}")
+        if long and lines:
+            lines.append(f"{name} >>= cut")
+    if any(slot.long and not slot.lag for slot, _ in shape) and lines:
+        lines.append(f"{name} <<= cut")
+    return lines or [f"{name} = high * 0"]
+
+
+def _divisor_names(shape: _Shape) -> dict[int, str]:
+    return {slot.part: f"q{i}" for i, (slot, _) in enumerate(shape) if not slot.lag}
+
+
+def _divisor_lines(shape: _Shape) -> list[str]:
+    d = _divisor_names(shape)
+    if len(d) == 1:
+        return []
+    return [f"norm = {' + '.join(f'{name} * {name}' for part, name in d.items() if part != EPSILON)}"]
+
+
+def _quotients(shape: _Shape, parts: tuple[int, ...]) -> dict[int, str]:
+    """n/Q₀ for each part. Q₀ is real, complex, or real + ε·real, as a logarithm needs an integer δ."""
+    d = _divisor_names(shape)
+    quotients = {part: f"n{part} // {d[REAL]}" for part in parts}
+    if IMAGINARY in d:
+        quotients[REAL] = f"(n0 * {d[REAL]} + n1 * {d[IMAGINARY]}) // norm"
+        quotients[IMAGINARY] = f"(n1 * {d[REAL]} - n0 * {d[IMAGINARY]}) // norm"
+    elif EPSILON in d:
+        for part in parts:
+            if part & EPSILON:
+                quotients[part] = f"(n{part} * {d[REAL]} - n{part ^ EPSILON} * {d[EPSILON]}) // norm"
+    return quotients

@@ -1,0 +1,19 @@
+"""The four real parts of a term, and how they multiply.
+
+A term of a series with a logarithm is B + εA for (A + B log t) t^m, with ε² = 0: θ acts on it as m + ε.
+Bit 0 of a part's index marks the imaginary unit, and bit 1 marks ε.
+"""
+
+REAL, IMAGINARY, EPSILON = 0, 1, 2
+
+
+def product_part(first: int, second: int) -> tuple[int, int] | None:
+    """The part that a product of two parts adds to, and its sign; None where ε² makes it vanish."""
+    if first & second & EPSILON:
+        return None
+    return first ^ second, -1 if first & second & IMAGINARY else 1
+
+
+def parts_in_use(is_complex: bool, logarithmic: bool) -> tuple[int, ...]:
+    plain = (REAL, IMAGINARY) if is_complex else (REAL,)
+    return plain + tuple(part | EPSILON for part in plain) if logarithmic else plain

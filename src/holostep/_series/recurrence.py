@@ -1,0 +1,131 @@
+"""The recurrence of the terms Aₘ = aₘhᵐ, with its denominators cleared.
+
+Q₀(m) Aₘ = -Σⱼ Qⱼ(m - j) Aₘ₋ⱼ, where Qⱼ(n) = (aⱼ n(n + δ) + bⱼ n + cⱼ) hʲ. Short coefficients become exact
+integers. Long ones are cut to a number of binary places that follows the length of the terms.
+"""
+
+import math
+from typing import NamedTuple
+
+from gmpy2 import lcm, mpz
+
+from holostep._algebra.number import ONE, Exact, Number
+from holostep._algebra.precision import working_precision
+from holostep._series.fixed import radius_bits, to_fixed
+from holostep._series.local import LocalForm
+from holostep._series.parts import EPSILON, IMAGINARY, REAL
+
+Quadratic = tuple[mpz, mpz, mpz]
+_ZERO = mpz(0)
+
+
+class Slot(NamedTuple):
+    """Where a coefficient acts: on the term `lag` strides back (0 for the divisor), and with which part."""
+
+    lag: int
+    part: int
+    long: bool
+
+
+class _Entry(NamedTuple):
+    index: int
+    power: int  # of n
+    value: Number
+
+
+def short_height(bits: float) -> float:
+    """The height up to which exact coefficients beat cut ones, for terms of this length."""
+    return max(192, bits / 4)
+
+
+class Recurrence:
+    """`coefficients(cut)` gives D·Q₀ and -D·Qⱼ as integer polynomials in n, constant term first."""
+
+    def __init__(self, form: LocalForm, h: Number, max_height: float) -> None:
+        self.stride = form.stride
+        self.order = (len(form.a) - 1) // form.stride
+        self.resonance = form.resonance
+        self._h = h
+        self._long: list[_Entry] = []
+        self._long_divisor = form.delta.height > max_height
+        short = self._sort_entries(form, max_height)
+        self._denominator = mpz(1)
+        for _, _, x in short:
+            self._denominator = lcm(self._denominator, x.re.denominator, x.im.denominator)
+        d = self._denominator
+        self._short = self._collect(
+            [(j, power, (x.re * d).numerator, (x.im * d).numerator) for j, power, x in short], False
+        )
+        self.is_exact = not self._long
+        self.is_real = all(slot.part & IMAGINARY == 0 for slot in self._short) and all(
+            x.is_real and (h.is_real or not j) for j, _, x in self._long
+        )
+        self._places = -1
+        self._fixed: list[tuple[int, int, mpz, mpz]] = []
+        self._radius_bits = -math.inf
+
+    def coefficients(self, cut: int) -> dict[Slot, Quadratic]:
+        """Long slots are scaled by 2^cut."""
+        if self.is_exact:
+            return self._short
+        if cut > self._places:
+            self._enclose(cut + 32)
+        drop, d = self._places - cut, self._denominator
+        cut_down = [(j, power, (re >> drop) * d, (im >> drop) * d) for j, power, re, im in self._fixed]
+        return self._short | self._collect(cut_down, True)
+
+    def perturbation_bits(self, cut: int) -> float:
+        """log2 of η: Σⱼ ‖Qⱼ - Q̃ⱼ‖/m² ≤ η for the coefficients that `coefficients(cut)` gave."""
+        # Each part is off by under 2^-cut plus its radius; a complex error and the norm add 1/2 + 2 bits.
+        return max(-cut, self._radius_bits) + 4 + math.log2(len(self._long))
+
+    def _sort_entries(self, form: LocalForm, max_height: float) -> list[tuple[int, int, Exact]]:
+        """Returns the short coefficients times hʲ, and keeps the long ones without it."""
+        short = []
+        h_power: Number | None = ONE
+        h_stride = self._h**self.stride if self._h.height * self.stride <= max_height else None
+        for j in range(0, len(form.a), self.stride):
+            if j and h_power is not None:
+                h_power = None if h_stride is None or h_power.height > max_height else h_power * h_stride
+            a, b = form.a[j], form.b[j]
+            for power, x in enumerate((form.c[j], a * form.delta + b if a else b, a)):
+                if not x:
+                    continue
+                if h_power is None or x.height > max_height or (not j and self._long_divisor):
+                    self._long.append(_Entry(j, power, x))
+                else:
+                    scaled = x * h_power
+                    assert isinstance(scaled, Exact)
+                    short.append((j, power, scaled))
+        return short
+
+    def _collect(self, entries: list[tuple[int, int, mpz, mpz]], long: bool) -> dict[Slot, Quadratic]:
+        rows: dict[Slot, list[mpz]] = {}
+        for j, power, re, im in entries:
+            for part, x in ((REAL, re), (IMAGINARY, im)):
+                if x:
+                    row = rows.setdefault(Slot(j // self.stride, part, long), [_ZERO, _ZERO, _ZERO])
+                    row[power] = -x if j else x
+        table = {slot: (x, y, z) for slot, (x, y, z) in rows.items()}
+        if self.resonance is not None:  # Q(n + ε) = Q(n) + ε Q′(n)
+            for slot, (_, y, z) in rows.items():
+                if y or z:
+                    table[slot._replace(part=slot.part | EPSILON)] = (y, 2 * z, _ZERO)
+        return table
+
+    def _enclose(self, places: int) -> None:
+        step_bits = self._h.log2_abs()
+        size = max(0.0, *(x.log2_abs() + j * step_bits for j, _, x in self._long))
+        bits = places + math.ceil(size) + 16
+        step = self._h.ball(bits)
+        balls = [x.ball(bits) for _, _, x in self._long]
+        self._places, self._fixed, self._radius_bits = places, [], -math.inf
+        with working_precision(bits):
+            power_index, h_power = 0, step**0
+            for (j, power, _), ball in zip(self._long, balls):
+                if j > power_index:
+                    power_index, h_power = j, h_power * step ** (j - power_index)
+                scaled = ball * h_power
+                re, im = scaled.real, scaled.imag
+                self._fixed.append((j, power, to_fixed(re, -places), to_fixed(im, -places)))
+                self._radius_bits = max(self._radius_bits, radius_bits(re), radius_bits(im))
