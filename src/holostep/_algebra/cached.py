@@ -7,7 +7,7 @@ Value = TypeVar("Value")
 
 
 class cached(Generic[Value]):
-    """Python 3.11's `cached_property` holds a lock while it computes, which can deadlock with the precision lock."""
+    """Python 3.11's `cached_property` computes under a lock, which can deadlock with the precision lock."""
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
         self._compute = compute

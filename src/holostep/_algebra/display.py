@@ -1,6 +1,7 @@
 """Short text for numbers and polynomials. It parses back unless it holds "…", which marks cut digits."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from flint import acb, arb
@@ -59,7 +60,7 @@ def product_text(factor: str, other: str) -> str:
 def _bracketed(text: str, operators: str) -> str:
     """Brackets `text` if one of the operators stands in it outside all brackets."""
     depth = 0
-    for before, character in zip(text, text[1:]):
+    for before, character in pairwise(text):
         depth += (before == "(") - (before == ")")
         if depth == 0 and character in operators:
             return f"({text})"

@@ -13,6 +13,7 @@ from holostep._errors import PrecisionError
 
 _GUARD_BITS = 16
 _LEAST_BITS = 72  # so that a sign, a zero test and a float all come from one pass
+_PROOF_BITS = 600
 _SETTLED = 1 << 60  # the cached precision of a number proved to be zero
 
 
@@ -26,7 +27,9 @@ def enclose(number: Lazy, bits: int) -> acb:
         accuracy = ball.rel_accuracy_bits() if ball.is_finite() else -1
         if accuracy >= bits:
             break
-        if ball.is_finite() and ball.contains(0) and _is_proved_zero(number):
+        # Mild cancellation is cheaper to compute through than an attempt at a proof is.
+        time_to_prove = precision >= _PROOF_BITS or number.uncertain or number.expense == CALLABLE
+        if time_to_prove and ball.is_finite() and ball.contains(0) and _is_proved_zero(number):
             number.cache = (_SETTLED, acb(0))
             return acb(0)
         radius = balls.radius_exponent(ball)

@@ -48,8 +48,8 @@ class Evaluator:
         if self._finished(form.get(_FREE, _NOTHING)).numerator:
             raise self._text.error(
                 _free_term(tree).position,
-                "the equation is inhomogeneous: every term must have the unknown function or a derivative of it "
-                "as a factor",
+                "the equation is inhomogeneous: every term must have the unknown function "
+                "or a derivative of it as a factor",
             )
         return [self._finished(form.get(order, _NOTHING)) for order in (2, 1, 0)]
 
@@ -115,7 +115,7 @@ class Evaluator:
                 raise InputError(f"the name {name} is unknown, and a number is needed here")
             if self.variable is not None:
                 raise InputError(
-                    f"there are two unknown names, {self.variable} and {name}, and only one can be the variable; "
+                    f"of the unknown names {self.variable} and {name}, only one can be the variable; "
                     "give the other a value in `parameters`, or write * if it is a product"
                 )
             self.variable = name

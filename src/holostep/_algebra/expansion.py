@@ -4,7 +4,7 @@ import math
 
 from holostep._algebra import functions, limits
 from holostep._algebra import polynomial as poly
-from holostep._algebra.number import ONE, ZERO, Exact, Number
+from holostep._algebra.number import ONE, ZERO, Exact, I, Number
 from holostep._algebra.polynomial import Polynomial, RationalFunction
 from holostep._algebra.precision import BITS_PER_DIGIT
 from holostep._errors import InputError
@@ -44,7 +44,8 @@ class Expander:
         else:
             top, other = self._times(f.numerator, g.denominator), self._times(g.numerator, f.denominator)
             bottom = self._times(f.denominator, g.denominator)
-        self.allowance.spend(sum(height(a) + height(b) for a, b in zip(top, other) if b is not ZERO and a))
+        heights = [height(a) + height(b) for a, b in zip(top, other) if b is not ZERO and a]
+        self.allowance.spend(sum(heights) + 2 * len(top))
         return self._lowest_terms(poly.add(top, other), bottom)
 
     def multiply(self, f: RationalFunction, g: RationalFunction) -> RationalFunction:
@@ -103,7 +104,7 @@ class Expander:
         size = abs(complex(exponent))
         if base.log2_abs() > -math.inf:
             limits.check_magnitude(complex(exponent).real * base.log2_abs() / BITS_PER_DIGIT)
-        if not (isinstance(base, Exact) and base in (ZERO, ONE, -ONE)):
+        if not (isinstance(base, Exact) and base in (ZERO, ONE, -ONE, I, -I)):
             self.allowance.spend(size * max(height(base) - base.is_real, 0) * (1 if base.is_real else 4))
         if not (isinstance(exponent, Exact) and exponent.re.denominator == 1):
             self.allowance.spend(_FUNCTION)
@@ -127,7 +128,9 @@ class Expander:
         limits.check_degree(length - 1)
         p_heights, q_heights = ([height(c) for c in factor if c is not ZERO] for factor in (p, q))
         products = len(p_heights) * len(q_heights)
-        price = min(products, length) * (max(p_heights) + max(q_heights) + 50) + 4 * length
+        shorter, longer = sorted((max(p_heights), max(q_heights)))
+        # Two long fractions cost more than their length, as their product has to be reduced.
+        price = min(products, length) * (shorter + longer + 50) * min(1 + shorter / 2e5, 8) + 4 * length
         self.allowance.spend(price + (0 if poly.is_exact(p + q) else products * _LAZY_PRODUCT))
         return poly.multiply(p, q)
 
@@ -135,5 +138,5 @@ class Expander:
         if len(bottom) > 1:
             top = poly.cleaned(top)
             if not poly.is_rational(top + bottom):
-                self.allowance.spend(20 * len(top) * len(bottom))
+                self.allowance.spend(50 * len(top) * len(bottom))
         return poly.lowest_terms(top, bottom)

@@ -21,7 +21,7 @@ PI = constant("pi")
 
 
 def _real_if_proved(x: Number) -> Number:
-    """A ball that straddles a branch cut never shrinks, so a number on the real axis must be known as such."""
+    """A ball across a branch cut never shrinks, so a number on the real axis must be known as such."""
     if not x.is_real and isinstance(x, Lazy) and x.ball(8).imag.contains(0) and x.imag_part().is_zero():
         x = x.real_part()
     return ZERO if x.is_zero() else x
@@ -94,6 +94,8 @@ def log(x: Number) -> Number:
         raise InputError("the logarithm of zero is not finite")
     if x.is_real and x.sign() == -1:
         return log(-x) + I * PI
+    if isinstance(x, Exact) and not x.re:
+        return log(absolute(x)) + I * PI * x.imag_part().sign() / 2
     if isinstance(x, Lazy) and x.op == "function" and x.data == "exp" and x.is_real:
         return x.args[0]
     return ZERO if x == 1 else _function("log", x, _is_positive(x))

@@ -9,6 +9,7 @@ atom     = number | name | function group | unknown [primes] ["(" name ")"] | gr
 """
 
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from holostep._algebra.functions import CONSTANTS, FUNCTIONS
@@ -67,7 +68,7 @@ def _is_prefixed(name: str, unknown: str, parameters: Collection[str]) -> bool:
 
 
 def _find_unknown(text: Text, tokens: list[Token], parameters: Collection[str]) -> str:
-    primed = [a for a, b in zip(tokens, tokens[1:]) if a.kind == "name" and b.kind == "primes"]
+    primed = [a for a, b in pairwise(tokens) if a.kind == "name" and b.kind == "primes"]
     if not primed:
         raise text.error(0, "there is no derivative; write it with primes, as in y'' + x*y = 0")
     unknown = min((token.value for token in primed), key=len)
@@ -82,7 +83,7 @@ def _find_unknown(text: Text, tokens: list[Token], parameters: Collection[str]) 
         if token.value != unknown and not _is_prefixed(token.value, unknown, parameters):
             raise text.error(
                 token.position,
-                f"both {unknown} and {token.value} are differentiated; use one unknown function, and * for a product",
+                f"both {unknown} and {token.value} have primes; use one unknown function, and * for products",
             )
     if unknown in parameters:
         raise text.error(
@@ -260,5 +261,5 @@ class _Parser:
             return Node("product", None, (Node("unknown", order, (), position), argument), position)
         raise self._text.error(
             argument.position,
-            f"this is ambiguous: the argument of {self._unknown} can only be the variable; write * for a product",
+            f"ambiguous: the argument of {self._unknown} can only be the variable; write * for a product",
         )

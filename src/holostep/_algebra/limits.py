@@ -12,7 +12,7 @@ MAX_BINARY_EXPONENT = 4 * MAX_DIGITS  # of a binary float, which is expanded to 
 
 
 class Allowance:
-    """The arithmetic that one piece of input may ask for, counted in bits of results: about a second's worth."""
+    """The arithmetic that one piece of input may ask for, in bits of results: about a second's worth."""
 
     def __init__(self) -> None:
         self._left = 2e7

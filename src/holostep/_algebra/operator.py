@@ -85,7 +85,10 @@ class Operator:
                 "p2, the coefficient of the second derivative, is zero; give an equation of second order"
             )
         if all(c.is_zero() is not False for c in p2):
-            raise undecided("p2, the coefficient of the second derivative, is zero")
+            raise InputError(
+                "p2, the coefficient of the second derivative, cannot be told from zero; "
+                "give it exactly or to more digits"
+            )
         common = poly.common_factor(poly.common_factor(p2, p1), p0)
         p2, p1, p0 = (poly.exact_quotient(p, common) for p in (p2, p1, p0))
         return cls(p2, p1, p0, variable)

@@ -194,22 +194,22 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
         return (ZERO,) * min(p_zeros, q_zeros) + gcd(p[p_zeros:], q[q_zeros:])
     if is_rational(p) and is_rational(q):
         return from_flint(to_flint(p).gcd(to_flint(q)))
-    if _plainly_coprime(p, q):
+    bits = 48 + 8 * min(len(p), len(q))
+    if _plainly_coprime(p, q, bits) or _plainly_coprime(p, q, 4 * bits):
         return (ONE,)
     allowance = Allowance()
     allowance.grant(sum(c.height for c in p + q if type(c) is Exact) / 10)
     while q:
         q = monic(q)
         allowance.spend(
-            (abs(len(p) - len(q)) + 1) * sum(c.height + 20 if type(c) is Exact else 2000 for c in q)
+            (abs(len(p) - len(q)) + 1) * sum(2 * c.height + 100 if type(c) is Exact else 10_000 for c in q)
         )
         p, q = q, cleaned(divide(p, q)[1])
     return p
 
 
-def _plainly_coprime(p: Polynomial, q: Polynomial) -> bool:
+def _plainly_coprime(p: Polynomial, q: Polynomial, bits: int) -> bool:
     """Euclid's algorithm on balls, which spares the exact one its growing coefficients."""
-    bits = 48 + 8 * min(len(p), len(q))
     a, b = acb_poly([c.ball(bits) for c in p]), acb_poly([c.ball(bits) for c in q])
     with working_precision(bits):
         while b.length() and not balls.holds_zero(b[b.degree()]):

@@ -59,8 +59,8 @@ class Source:
         if _SHORT_BITS < carried < digits_to_bits(digits) - 8:
             raise PrecisionError(
                 f"{self._name}: the callable was asked for {digits + _SPARE_DIGITS} digits and returned a "
-                f"{type(answer).__name__} with about {round(carried / BITS_PER_DIGIT)}; compute at the precision "
-                "asked for (as under mpmath.workdps(digits)), or pass the number itself if it is exact"
+                f"{type(answer).__name__} with about {round(carried / BITS_PER_DIGIT)}; "
+                "compute under mpmath.workdps(digits), or pass the number itself if it is exact"
             )
         with working_precision(bits + 16):
             error = arb(0, ball.abs_upper() * arb((1, -bits)))

@@ -89,7 +89,8 @@ def tokenize(text: Text, parameters: Any) -> list[Token]:
             raise text.error(
                 position, _HINTS.get(character, f"the character {character!r} has no meaning here")
             )
-        kind, value = match.lastgroup or "", match[0]
+        kind = match.lastgroup or ""
+        value: Any = match[0]
         if kind != "space":
             try:
                 if len(tokens) >= limits.MAX_TOKENS:

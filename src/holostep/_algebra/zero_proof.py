@@ -16,7 +16,7 @@ Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
 _ARITHMETIC = ("add", "mul", "pow", "conj", "re", "im")
 _ALGEBRAIC = ("root", "polyroot")
 _MAX_ATOMS = 64
-_MAX_WORK = 3_000_000  # products of two terms
+_MAX_WORK = 1_000_000  # products of two short terms
 _MAX_POWER = 2000
 _MAX_RESULTANT_SIZE = 2e7  # bits, as predicted
 
@@ -26,9 +26,9 @@ class _TooLarge(Exception):
 
 
 def prove_zero(number: Lazy, evaluate: Callable[[Number, int], acb]) -> bool:
-    """True only if `number` is zero. It must have a finite ball, so that none of its denominators vanishes."""
+    """True only if `number` is zero. It must have a finite ball, so that no denominator vanishes."""
     try:
-        ring = _Ring(number)
+        ring = _Ring(number, evaluate)
         if ring.numerator.is_zero():
             return True
         cofactor = ring.cofactor()
@@ -38,9 +38,8 @@ def prove_zero(number: Lazy, evaluate: Callable[[Number, int], acb]) -> bool:
         return False
     # w^k·cofactor(w) = 0 at w = numerator, so a cofactor that is nonzero there leaves w = 0.
     for precision in (72, 512) if number.expense == CALLABLE else (72, 512, 4096, 1 << 14):
-        atoms = [(evaluate(atom, precision), conjugated) for atom, conjugated in ring.atoms]
+        point = ring.point(precision)
         with working_precision(precision):
-            point = [acb(0), *(ball.conjugate() if conjugated else ball for ball, conjugated in atoms)]
             point[0] = _value(ring.numerator, point)
             if not balls.holds_zero(_value(cofactor, point)):
                 return True
@@ -74,30 +73,36 @@ def _children(term: Term) -> list[Term]:
 class _Ring:
     """The number as a quotient of polynomials over ℚ in its atoms, with the relations among the atoms."""
 
-    def __init__(self, number: Lazy) -> None:
+    def __init__(self, number: Lazy, evaluate: Callable[[Number, int], acb]) -> None:
+        self._evaluate = evaluate
         top: Term = (number, False)
         order = postorder(top, _children)
         atoms = [term for term in order if isinstance(term[0], Lazy) and term[0].op not in _ARITHMETIC]
         if len(atoms) > _MAX_ATOMS:
             raise _TooLarge
         # In lexicographic order an atom must outrank those that its relation mentions.
-        self.atoms: list[Term] = [*reversed(atoms), (I, False)]
-        self._context = fmpq_mpoly_ctx.get(("x", len(self.atoms) + 1), "lex")
+        self._atoms: list[Term] = [*reversed(atoms), (I, False)]
+        self._context = fmpq_mpoly_ctx.get(("x", len(self._atoms) + 1), "lex")
         self._w, *variables = self._context.gens()
-        self._variable = dict(zip(self.atoms, variables))
+        self._variable = dict(zip(self._atoms, variables))
         self._one = self._context.constant(1)
         self._i = variables[-1]
         self._relations: dict[Term, fmpq_mpoly] = {(I, False): self._i**2 + 1}
-        self._work = 0
+        self._work = 0.0
         quotients: dict[Term, Quotient] = {}
         for term in order:
             quotients[term] = self._quotient(term, [quotients[child] for child in _children(term)])
         self.numerator = quotients[top][0]
 
+    def point(self, precision: int) -> list[acb]:
+        """Balls for the variables, with 0 for w."""
+        found = [(self._evaluate(atom, precision), conjugated) for atom, conjugated in self._atoms]
+        return [acb(0), *(ball.conjugate(exact=True) if conjugated else ball for ball, conjugated in found)]
+
     def cofactor(self) -> fmpq_mpoly | None:
         """Eliminates the algebraic atoms from w - numerator, and strips w^k; None unless k > 0."""
         vanishing = self._w - self.numerator
-        for index, atom in enumerate(self.atoms, start=1):
+        for index, atom in enumerate(self._atoms, start=1):
             if atom in self._relations and vanishing.degrees()[index] > 0:
                 relation = self._relations[atom]
                 if _resultant_size(vanishing, relation, index) > _MAX_RESULTANT_SIZE:
@@ -116,7 +121,7 @@ class _Ring:
         assert isinstance(number, Lazy)
         match number.op:
             case "add":
-                return self._add(*args)
+                return self._add(args[0], args[1])
             case "mul":
                 return self._multiply(*args)
             case "pow":
@@ -124,7 +129,7 @@ class _Ring:
             case "conj":
                 return args[0]
             case "re":
-                return self._multiply(self._add(*args), (self._one / 2, self._one))
+                return self._multiply(self._add(args[0], args[1]), (self._one / 2, self._one))
             case "im":
                 difference = self._add(args[0], (-args[1][0], args[1][1]))
                 return self._multiply(difference, (-self._i / 2, self._one))
@@ -139,10 +144,13 @@ class _Ring:
         return variable, self._one
 
     def _product(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-        self._work += len(a) * len(b) + 10
+        self._spend(len(a) * len(b) * (1 + (_height(a) + _height(b)) / 200) + 100)
+        return self._reduced(a * b)
+
+    def _spend(self, work: float) -> None:
+        self._work += work
         if self._work > _MAX_WORK:
             raise _TooLarge
-        return self._reduced(a * b)
 
     def _reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """Subtracts multiples of the relations, which leaves the value as it is."""
@@ -152,16 +160,18 @@ class _Ring:
         return polynomial
 
     def _lowest(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Quotient:
-        if bottom.is_constant():
-            return top, bottom
-        self._work += 10 * (len(top) + len(bottom))
+        if bottom.is_constant() and not bottom.is_zero():
+            return top / bottom, self._one
+        degree = int(max(top.total_degree(), bottom.total_degree()))
+        self._spend((len(top) + len(bottom)) * degree * (1 + (_height(top) + _height(bottom)) / 200))
         common = top.gcd(bottom)  # divides a denominator, so its value is not zero
         return top / common, bottom / common
 
     def _add(self, a: Quotient, b: Quotient, cancel: bool = True) -> Quotient:
         if a[1] == b[1]:
-            return a[0] + b[0], a[1]
-        top, bottom = self._product(a[0], b[1]) + self._product(b[0], a[1]), self._product(a[1], b[1])
+            top, bottom = a[0] + b[0], a[1]
+        else:
+            top, bottom = self._product(a[0], b[1]) + self._product(b[0], a[1]), self._product(a[1], b[1])
         return self._lowest(top, bottom) if cancel else (top, bottom)
 
     def _multiply(self, a: Quotient, b: Quotient) -> Quotient:
@@ -175,7 +185,17 @@ class _Ring:
             result = self._multiply(result, result)
             if bit == "1":
                 result = self._multiply(result, base)
-        return result if exponent > 0 else (result[1], result[0])
+        return result if exponent > 0 else self._rationalised(result[1], result[0])
+
+    def _rationalised(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Quotient:
+        """Takes i out of the denominator, where it would hide common factors from a gcd over ℚ."""
+        if bottom.degrees()[-1] > 0:
+            partner, point = bottom.compose(*self._context.gens()[:-1], -self._i), self.point(72)
+            with working_precision(256):
+                usable = not balls.holds_zero(_value(partner, point))
+            if usable:
+                return self._lowest(self._product(top, partner), self._product(bottom, partner))
+        return top, bottom
 
 
 def _resultant_size(a: fmpq_mpoly, b: fmpq_mpoly, index: int) -> float:
@@ -186,5 +206,8 @@ def _resultant_size(a: fmpq_mpoly, b: fmpq_mpoly, index: int) -> float:
     for other, (in_a, in_b) in enumerate(zip(a_degrees, b_degrees)):
         if other != index:
             terms *= n * in_a + m * in_b + 1
-    a_bits, b_bits = (max((c.height_bits() for c in p.coeffs()), default=0) + 8 for p in (a, b))
-    return min(terms, len(a) ** n * len(b) ** m) * (n * a_bits + m * b_bits)
+    return min(terms, len(a) ** n * len(b) ** m) * (n * (_height(a) + 8) + m * (_height(b) + 8))
+
+
+def _height(polynomial: fmpq_mpoly) -> int:
+    return max((c.height_bits() for c in polynomial.coeffs()), default=0)
