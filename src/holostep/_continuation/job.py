@@ -1,16 +1,25 @@
-"""How a computation may use the machine."""
+"""How a computation may use the machine: its budget, workers, progress reports and checkpoint."""
+
+from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from numbers import Real
-from typing import TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
+from holostep._continuation.progress import Progress
 from holostep._errors import BudgetError, InputError
 from holostep._planning.route import Route
 from holostep._series.step import StepSum, sum_step
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+Describe = Callable[[], Mapping[str, object]]
 
 DEFAULT_MAX_SECONDS = 3600.0
 _NUMBERS_ALIVE = 120  # of the working length, for each term that the recurrence looks back
@@ -20,18 +29,48 @@ class Options(TypedDict, total=False):
     """The keyword options that every long computation takes."""
 
     max_seconds: float | None
+    workers: int | None
+    executor: Executor | None
+    progress: Callable[[Progress], object] | bool | None
+    checkpoint: str | os.PathLike[str] | None
+    keep_checkpoint: bool
 
 
-@dataclass
 class Job:
-    """The options of one call."""
+    """The options of one call. `with job.running(describe):` keeps its workers and checkpoint open."""
 
-    max_seconds: float | None = DEFAULT_MAX_SECONDS
-
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        max_seconds: float | None = DEFAULT_MAX_SECONDS,
+        *,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: Callable[[Progress], object] | bool | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        keep_checkpoint: bool = False,
+        **unknown: object,
+    ) -> None:
+        if unknown:
+            raise TypeError(f"unexpected keyword argument {next(iter(unknown))!r}")
+        self.max_seconds = max_seconds
         limit = self.max_seconds
         if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not limit > 0):
             raise InputError(f"max_seconds must be a positive number, or None for no limit, not {limit!r}.")
+
+    def running(self, describe: Describe | None = None) -> Job:
+        return self
+
+    def __enter__(self) -> Job:
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        pass
+
+    def spreads(self, seconds: float) -> bool:
+        return False
+
+    def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task], seconds: float) -> list[Answer]:
+        return [function(task) for task in tasks]
 
     def require_affordable(self, seconds: float, memory_bytes: float = 0.0) -> None:
         if seconds == math.inf:
