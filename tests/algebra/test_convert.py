@@ -38,6 +38,7 @@ def long_mpf():
         (long_mpf(), LONG, 0),
         (mp.mpc(-0.5, 3), -0.5, 3),
         (mp.mpf(0), 0, 0),
+        (mp.fraction(1, 3), Fraction(1, 3), 0),
         (gmpy2.mpz(3), 3, 0),
         (gmpy2.mpq(1, 3), Fraction(1, 3), 0),
         (gmpy2.mpfr(gmpy2.mpq(LONG), 300), LONG, 0),

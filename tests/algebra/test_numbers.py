@@ -66,6 +66,8 @@ def test_ball_frexp_and_rounding_of_exact_numbers(a, bits, scale):
         ("exp(-7*pi*i/5)", lambda: (acb(-7) / 5).exp_pi_i(), False),
         ("sin(pi/7)+cos(2)*tan(1/2)", lambda: (acb.pi() / 7).sin() + acb(2).cos() * acb(0.5).tan(), True),
         ("acos(1/4)+atan(1)+asin(-1)", lambda: acb(0.25).acos() - acb.pi() / 4, True),
+        ("asin(-pi)", lambda: acb(-arb.pi() / 2, arb.pi().acosh()), False),
+        ("atan(-pi*i)", lambda: acb(-arb.pi() / 2, -(1 / arb.pi()).atanh()), False),
         ("asin(2)", lambda: acb(2).asin(), False),
         ("abs(pi+i)*im(exp(i))", lambda: acb(abs(acb(arb.pi(), 1)) * arb(1).sin()), True),
         ("exp(1e-5000)-1", lambda: (acb(10) ** -5000).expm1(), True),

@@ -117,6 +117,7 @@ def test_long_input():
         ("0^-1", "division by zero"),
         ("1/(sqrt(2)*sqrt(3)-sqrt(6))", "division by zero"),
         ("gamma(0)", "pole"),
+        ("log((-1)^(1+i))", "branch cut"),
         ("tan(pi/2)", "pole"),
         ("log(0)", "not finite"),
         ("(x+1", "never closed"),

@@ -142,6 +142,8 @@ def _from_mpfr(value: Any, name: str) -> Any:
 def _from_mpmath_constant(value: Any, name: str) -> Number:
     if value.name in _MPMATH_FORMULAS:
         return to_number(_MPMATH_FORMULAS[value.name], name)
+    if plain_fraction(value.name) is not None:
+        return to_number(value.name, name)
     if value.name in _MPMATH_METHODS:
         return functions.constant(_MPMATH_METHODS[value.name])
     raise InputError(

@@ -4,6 +4,8 @@ import math
 
 from holostep._algebra import functions, limits
 from holostep._algebra import polynomial as poly
+from holostep._algebra.balls import radius_exponent
+from holostep._algebra.lazy import CALLABLE, Lazy
 from holostep._algebra.number import ONE, ZERO, Exact, I, Number
 from holostep._algebra.polynomial import Polynomial, RationalFunction
 from holostep._algebra.precision import BITS_PER_DIGIT
@@ -91,6 +93,10 @@ class Expander:
         return constant(self._checked(functions.FUNCTIONS[name](number)))
 
     def _checked(self, number: Number) -> Number:
+        if isinstance(number, Lazy) and not number.uncertain and number.expense != CALLABLE:
+            ball = number.ball(56)
+            if ball.rel_accuracy_bits() < 50 and radius_exponent(ball) > -50:
+                raise InputError("cannot tell on which side of a branch cut this lies; write it more simply")
         size = number.log2_abs()
         if size > -math.inf:
             limits.check_magnitude(size / BITS_PER_DIGIT)

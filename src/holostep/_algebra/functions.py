@@ -147,6 +147,9 @@ def _odd(method: str, x: Number) -> Number:
 
 def atan(x: Number) -> Number:
     _refuse_pole((x * x + 1).is_zero())
+    y = x.imag_part()
+    if x.real_part().is_zero() and _is_positive(y * y - 1):  # on the cut, where a ball would straddle it
+        return PI * (y / absolute(y)) / 2 + I * log((y + 1) / (y - 1)) / 2
     return PI * x / 4 if x in (ONE, -ONE) else _odd("atan", x)
 
 
@@ -154,6 +157,8 @@ def asin(x: Number) -> Number:
     x = _real_if_proved(x)
     if x in (ZERO, ONE, -ONE):
         return PI * x / 2
+    if _is_positive(x * x - 1) and x.is_real:  # on the cut
+        return (PI / 2 - I * log(absolute(x) + root(x * x - 1, 2))) * (x / absolute(x))
     return _function("asin", x, x.is_real and _is_positive(1 - x * x))
 
 

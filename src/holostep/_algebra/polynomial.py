@@ -202,7 +202,7 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
     while q:
         q = monic(q)
         allowance.spend(
-            (abs(len(p) - len(q)) + 1) * sum(2 * c.height + 100 if type(c) is Exact else 10_000 for c in q)
+            (abs(len(p) - len(q)) + 1) * sum(5 * c.height + 200 if type(c) is Exact else 10_000 for c in q)
         )
         p, q = q, cleaned(divide(p, q)[1])
     return p
