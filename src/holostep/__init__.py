@@ -5,6 +5,7 @@ from holostep._errors import BudgetError, HolostepError, InputError, PrecisionEr
 from holostep._plan import Plan, Step
 from holostep._results import Evaluation, MatrixResult, Result, Stats
 from holostep._solution import Solution
+from holostep._spectral.schrodinger import Schrodinger
 
 __version__ = "0.1.0"
 
@@ -18,6 +19,7 @@ __all__ = [
     "Plan",
     "PrecisionError",
     "Result",
+    "Schrodinger",
     "SingularPathError",
     "Singularity",
     "Solution",

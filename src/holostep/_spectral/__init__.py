@@ -1,0 +1,1 @@
+"""Eigenvalues, eigenstates, Green functions and determinants. docs/proofs-spectra.md proves the bounds."""

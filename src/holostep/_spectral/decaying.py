@@ -1,0 +1,123 @@
+"""The solution that meets one end's condition, as a `Solution`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from flint import acb
+
+from holostep._algebra.convert import check_digits, from_ball, to_number
+from holostep._algebra.number import ONE, Number
+from holostep._algebra.precision import working_precision
+from holostep._continuation.job import Job, Options
+from holostep._continuation.refine import accuracy_bits, refine
+from holostep._errors import InputError
+from holostep._results import Evaluation
+from holostep._series.start import InitialValues
+from holostep._solution import Solution
+from holostep._spectral.ends import Pair, end_values
+from holostep._spectral.hamiltonian import Hamiltonian, Kind
+
+
+@dataclass(frozen=True)
+class _EndSolution:
+    """`view` has the chosen end on its left, and its variable is sign·x."""
+
+    view: Hamiltonian
+    sign: int
+    energy: Number
+    at: Number
+
+    def pairs(self, points: list[Number], bits: int, job: Job) -> tuple[acb, list[Pair] | None]:
+        """The raw ψ(at), and (ψ, ψ′)/ψ(at) at points ordered from the end inwards, if ψ(at) is resolved."""
+        found = end_values(self.view, self.energy, [x * self.sign for x in (*points, self.at)], bits, job)
+        scale = found[-1][0]
+        if accuracy_bits(scale) < 4:
+            return scale, None
+        with working_precision(bits + 16):
+            return scale, [(value / scale, self.sign * slope / scale) for value, slope in found]
+
+    @property
+    def input_bits(self) -> float:
+        return min(self.view.input_bits, self.energy.input_bits, self.at.input_bits)
+
+    def __call__(self, digits: int) -> acb:
+        """ψ′(at)/ψ(at). The caller asks again if it is small, as it may be zero."""
+        job = Job()
+        if self.input_bits < float("inf"):
+            pairs = self.pairs([], int(self.input_bits) + 64, job)[1]
+        else:
+            pairs = refine(
+                lambda bits: self.pairs([], bits, job),
+                lambda found: [found[0]] if found[1] is None else list(found[1][0][1:] + (acb(1),)),
+                digits,
+                jointly=True,
+            )[1]
+        if pairs is None:
+            raise InputError(
+                f"this solution vanishes at {self.view.variable} = {self.at}, or cannot be told from zero "
+                "there, so it cannot be scaled to 1; choose another point `at`"
+            )
+        return pairs[0][1]
+
+
+class DecayingSolution(Solution):
+    """Between `at` and its end, values are carried inwards, which is the way in which they are stable."""
+
+    def __init__(self, hamiltonian: Hamiltonian, energy: Number, side: str, at: Number) -> None:
+        if not isinstance(side, str) or side not in ("left", "right"):
+            raise InputError(f'side must be "left" or "right", not {side!r}')
+        end = hamiltonian.end_at(at, "at")
+        if end is not None and end.kind is not Kind.WALL:
+            raise InputError(
+                f"the potential has a pole at {hamiltonian.end_text(end)}, so the solution cannot be scaled to 1 "
+                f"there; choose a point inside the domain, as in at={hamiltonian.inner_point}"
+            )
+        view, sign = (hamiltonian, 1) if side == "left" else (hamiltonian.reflected, -1)
+        self._end = solution = _EndSolution(view, sign, energy, at.real_part())
+        exact = solution.input_bits == float("inf")
+        slope = to_number(solution, "the decaying solution") if exact else from_ball(solution(1))
+        super().__init__(hamiltonian.operator(energy), InitialValues(solution.at, ONE, slope))
+
+    def evaluate(
+        self,
+        z: Any,
+        digits: int,
+        *,
+        via: Any = (),
+        method: str = "auto",
+        steps: int | None = None,
+        **options: Unpack[Options],
+    ) -> Evaluation:
+        vertices = self._vertices(z, via)
+        if len(vertices) > 1 or method != "auto" or steps is not None or not self._in_tail(vertices[0]):
+            return super().evaluate(
+                vertices[-1], digits, via=vertices[:-1], method=method, steps=steps, **options
+            )
+        return self._from_the_end(vertices, check_digits(digits), Job(**options))[0]
+
+    evaluate.__doc__ = Solution.evaluate.__doc__
+
+    def _in_tail(self, point: Number) -> bool:
+        solution, end = self._end, self._end.view.left
+        if not point.is_real or (solution.at - point).sign() != solution.sign:
+            return False
+        inside = 1 if end.place is None else (point * solution.sign - end.place).sign()
+        return inside == 1 or (inside == 0 and end.kind is Kind.WALL)
+
+    def _from_the_end(self, points: list[Number], digits: int, job: Job) -> list[Evaluation]:
+        solution = self._end
+        ordered = sorted(dict.fromkeys(points), key=lambda x: solution.view.rough(x * solution.sign))
+        pairs = refine(
+            lambda bits: solution.pairs(ordered, bits, job),
+            lambda found: (
+                [acb("nan")] if found[1] is None else [ball for pair in found[1][:-1] for ball in pair]
+            ),
+            digits,
+            input_bits=min(solution.input_bits, *(point.input_bits for point in ordered)),
+            some_nonzero=True,
+        )[1]
+        assert pairs is not None
+        results = {point: Evaluation(*pair, digits) for point, pair in zip(ordered, pairs)}
+        return [results[point] for point in points]

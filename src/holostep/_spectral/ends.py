@@ -1,0 +1,79 @@
+"""The solution that meets the condition of the left end, up to a constant factor."""
+
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, arb
+
+from holostep._algebra.convert import from_ball
+from holostep._algebra.number import ONE, ZERO, Number
+from holostep._algebra.operator import Operator
+from holostep._algebra.precision import working_precision
+from holostep._continuation.chain import BalancedProduct, transport
+from holostep._continuation.job import Job
+from holostep._series.start import Basis, Frobenius, InitialValues, Start
+from holostep._spectral.cutoff import LEFTWARDS, Cutoff, find_cutoff
+from holostep._spectral.hamiltonian import End, Hamiltonian, Kind
+
+Pair = tuple[acb, acb]  # ψ and ψ′
+UNKNOWN: Pair = (acb(arb.nan()), acb(arb.nan()))
+
+
+def start_at(end: End) -> Start:
+    """For an end that is not open."""
+    if end.kind is Kind.SINGULAR:
+        return Frobenius(end.at, "+")
+    return InitialValues(end.at, ONE, ZERO) if end.kind is Kind.MIRROR else InitialValues(end.at, ZERO, ONE)
+
+
+def end_values(
+    hamiltonian: Hamiltonian,
+    energy: Number,
+    points: Sequence[Number],
+    bits: int,
+    job: Job,
+    pinned: bool = False,
+) -> list[Pair]:
+    """At ordinary points of the domain, in ascending order. All are UNKNOWN if `bits` do not suffice.
+
+    From an open end the solution is scaled to ψ = 1 at the first point, or, if ψ may vanish there and the
+    scale is not `pinned`, to ψ′ = 1.
+    """
+    operator = hamiltonian.operator(energy)
+    if not hamiltonian.left.open:
+        return values_at(operator, start_at(hamiltonian.left), points, bits, job)
+    cutoff = find_cutoff(hamiltonian, operator, hamiltonian.rough(points[0]), bits)
+    way_in = [points[0]] if cutoff.direction == LEFTWARDS else [cutoff.foot, points[0]]
+    matrix = transport(operator, Basis(cutoff.point), way_in, bits, job).matrix
+    for row in (0,) if pinned else (0, 1):
+        if (ratio := _weyl_disc(matrix, row, cutoff, operator.is_real, bits)) is not None:
+            pair = (ONE, from_ball(ratio)) if row == 0 else (from_ball(ratio), ONE)
+            return values_at(operator, InitialValues(points[0], *pair), points, bits, job)
+    return [UNKNOWN] * len(points)
+
+
+def _weyl_disc(matrix: acb_mat, row: int, cutoff: Cutoff, real: bool, bits: int) -> acb | None:
+    """The other row of M·(1, -w/d) over this one, for every w with Re(tilt·w) ≥ 0. It uses det M = 1."""
+    direction, tilt = cutoff.direction.ball(bits), cutoff.tilt.ball(bits)
+    with working_precision(bits + 16):
+        neumann, dirichlet = matrix[row, 0], matrix[row, 1]
+        clearance = -(tilt * direction * neumann / dirichlet).real  # of the pole from the half-plane
+        if not clearance > 0:
+            return None
+        spread = arb(0, (abs(direction * tilt) / (abs(dirichlet) ** 2 * clearance)).upper())
+        ratio = matrix[1 - row, 1] / dirichlet + acb(spread, 0 if real else spread)
+    return ratio if ratio.is_finite() else None
+
+
+def values_at(operator: Operator, start: Start, points: Sequence[Number], bits: int, job: Job) -> list[Pair]:
+    """One solution along points of the real axis."""
+    product, pairs = BalancedProduct(bits + 32), []
+    for point in points:
+        product.push(transport(operator, start, [point], bits, job).matrix)
+        column, start = product.total(), Basis(point)
+        pairs.append((column[0, 0], column[1, 0]))
+    return pairs
+
+
+def wronskian(left: Pair, right: Pair) -> acb:
+    """ψ_L′ψ_R - ψ_Lψ_R′, where `right` comes from the reflected operator. Needs a working precision."""
+    return left[1] * right[0] + left[0] * right[1]

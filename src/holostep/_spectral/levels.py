@@ -1,0 +1,288 @@
+"""Finds eigenvalue number n of a self-adjoint problem by counting, and narrows it to any precision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from flint import arb
+
+from holostep._algebra.number import Exact, Number
+from holostep._algebra.precision import BITS_PER_DIGIT, working_precision
+from holostep._errors import PrecisionError
+from holostep._spectral.dyadics import Rational, centre, enclosed, log2, log2_centre, off_grid, two_to
+
+Cut = tuple[Rational, ...]  # a truncation of the problem; greater entries keep more of it
+Goal = Callable[[Rational, Rational], float]  # log₂ of the width at which a bracket is narrow enough
+
+_COUNT_BITS = 48
+_MOST_RETRIES = 8
+_THRESHOLD_BITS = 120  # how close to a continuum a level is looked for, if there may be none
+ZERO_BITS = 2048  # spent beyond twice the precision before a level is left as "0 within its error"
+
+
+class Spectrum(Protocol):
+    """A problem whose truncations bracket it: stiff ones raise every level, and soft ones lower it."""
+
+    ceiling: Number | None  # where the continuum begins
+    input_bits: float
+
+    def cut(self, energy: Rational, bits: float) -> Cut:
+        """Valid up to this energy, and moves levels there by about 2^-bits of their spacing."""
+
+    def count(self, energy: Rational, cut: Cut, bits: int) -> int | None:
+        """The number of levels below the energy, if it is proved to be the same for both truncations."""
+
+    def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
+        """Smooth in the energy, with the sign (-1)^count of the one truncation."""
+
+
+class NoSuchLevel(Exception):
+    """The count stays too small up to `energy`, which is `room` below the continuum."""
+
+    def __init__(self, energy: Rational, room: Rational) -> None:
+        self.energy, self.room = energy, room
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Exactly `count` levels lie below `energy`, for the problem and for every truncation beyond `cut`."""
+
+    energy: Rational
+    count: int
+    cut: Cut
+
+
+def count_near(spectrum: Spectrum, energy: Rational, room: Rational) -> Mark:
+    """Counts at a short energy within room/8 of the given one."""
+    grid = two_to(log2(room) - 6)
+    for attempt in range(_MOST_RETRIES - 2):
+        bits, trial = _COUNT_BITS << attempt, off_grid(energy - attempt * grid, grid / 2**attempt)
+        cut = spectrum.cut(trial, bits / 2)
+        if (count := spectrum.count(trial, cut, bits)) is not None:
+            return Mark(trial, count, cut)
+    raise too_uncertain(spectrum.input_bits, None)
+
+
+def locate(spectrum: Spectrum, index: int, low: Rational, high: Rational, endless: bool = True) -> Level:
+    """From a guess at a bracket to a proved one, around the level alone or around its tight cluster."""
+    ceiling, marks = spectrum.ceiling, []
+
+    def height_to_ceiling(energy: Rational) -> float:
+        return math.inf if ceiling is None else (ceiling - Exact(energy)).log2_abs()
+
+    def mark(energy: Rational, room: Rational) -> None:
+        marks.append(
+            count_near(spectrum, energy, min(room, two_to(min(height_to_ceiling(energy), log2(room)))))
+        )
+        marks.sort(key=lambda each: each.energy)
+
+    def mark_under_ceiling(height: float) -> None:
+        assert ceiling is not None
+        mark(ceiling.rounded(math.floor(height) - 8).re - two_to(height), two_to(height))
+
+    stride = high - low
+    mark(low, stride)
+    if marks[0].count <= index:
+        mark(high, stride)
+    while marks[0].count > index:
+        stride *= 2
+        mark(marks[0].energy - stride, stride)
+    approach = 2
+    while marks[-1].count <= index:
+        top, stride = marks[-1].energy, 2 * stride
+        if ceiling is None:
+            mark(top + stride, stride)
+        elif endless or approach < _THRESHOLD_BITS:
+            mark_under_ceiling(height_to_ceiling(top) - min(approach, 64))
+            approach *= 2
+        else:
+            raise NoSuchLevel(top, two_to(height_to_ceiling(top)))
+
+    stalls, last_size = 0, 0
+    while True:
+        lower = next(each for each in reversed(marks) if each.count <= index)
+        upper = next(each for each in marks if each.count > index)
+        far, near = height_to_ceiling(lower.energy), height_to_ceiling(upper.energy)
+        if far - near > 4:
+            mark_under_ceiling((far + near) / 2)
+            continue
+        size, width = upper.count - lower.count, upper.energy - lower.energy
+        stalls, last_size = stalls + 1 if size == last_size else 0, size
+        if size == 1 or stalls == 3:
+            return Level(index, lower, upper, lower.energy, upper.energy, log2(width) + stalls)
+        mark(lower.energy + width / 2, width / 2)
+
+
+@dataclass
+class Level:
+    """Quadratic interval refinement: each secant step proposes a bracket with twice the bits of the last.
+
+    Within a cluster of m levels the secant runs through the m-th root of the mismatch, and counts test the
+    proposal. Once the level is alone, signs do. `low` and `high` are proved whenever `narrowed` returns.
+    """
+
+    index: int
+    lower: Mark
+    upper: Mark
+    low: Rational
+    high: Rational
+    spacing: float  # log₂ of the distance between levels, to which precisions refer
+    gain: float = 3  # the bits that the next secant step is expected to give
+    guard: int = 20
+    lost: int = 0  # the bits that cancel in the mismatch
+
+    def ball(self) -> arb:
+        middle = Exact((self.low + self.high) / 2)
+        return arb(middle.ball(int(middle.height) + 1).real, enclosed((self.high - self.low) / 2, 30))
+
+    def narrowed(self, spectrum: Spectrum, bits: int) -> Level:
+        """To a relative width of 2^-bits, unless the level cannot be told from zero."""
+        floor = self.spacing - 2 * bits - ZERO_BITS
+        return self._narrowed(
+            spectrum, lambda a, b: floor if a <= 0 <= b else log2(min(abs(a), abs(b))) - bits
+        )
+
+    def resolved(self, spectrum: Spectrum, bits: int) -> Level:
+        """To 2^-bits of the spacing."""
+        return self._narrowed(spectrum, lambda a, b: self.spacing - bits)
+
+    @property
+    def cluster(self) -> int:
+        return self.upper.count - self.lower.count
+
+    def _narrowed(self, spectrum: Spectrum, goal: Goal) -> Level:
+        if log2(self.high - self.low) <= goal(self.low, self.high):
+            return self
+        level = replace(self)
+        level._narrow(spectrum, goal)
+        return level
+
+    def _narrow(self, spectrum: Spectrum, goal: Goal) -> None:
+        a, b, setbacks = self.low, self.high, 0
+        while setbacks < _MOST_RETRIES:
+            depth, wanted = self.spacing - log2(b - a), log2(b - a) - goal(a, b)
+            if wanted <= 0:
+                if self._proves(spectrum, a, b, depth):
+                    self.low, self.high = a, b
+                    return
+                setbacks, self.guard = setbacks + 1, 2 * self.guard
+            step = self._next_step(max(wanted, 2) + 1)
+            cut = self._cut(spectrum, b, depth + step)
+            values = self._values(spectrum, a, b, cut, depth, step, wanted)
+            cluster = self.cluster
+            a_below, b_below = self._sides(spectrum, (a, b), values, cut, depth, step)
+            if (a_below is False and a <= self.low) or (b_below and b >= self.high):
+                # A shorter truncation misled an earlier step.
+                self.low, self.high = self.lower.energy, self.upper.energy
+                setbacks, self.guard = setbacks + 1, 2 * self.guard
+            else:
+                self.low = b if b_below else a if a_below else self.low
+                self.high = a if a_below is False else b if b_below is False else self.high
+            self.low, self.high = max(self.low, self.lower.energy), min(self.high, self.upper.energy)
+            if a_below is False or b_below or self.cluster != cluster:
+                a, b, self.gain = self.low, self.high, max(1, self.gain / 4)
+            else:
+                a, b = self._proposal(a, b, values, step)
+                self.gain += step
+                self.lost += math.ceil((cluster - 1) * step)
+        raise too_uncertain(spectrum.input_bits, None)
+
+    def _next_step(self, wanted: float) -> int:
+        """Plans back from the goal, so that each precision is about half of the next."""
+        while wanted > self.gain and wanted > 8:
+            wanted = (wanted - self.gain) / 2 + 2
+        return max(1, math.floor(min(wanted, self.gain)))
+
+    def _cut(self, spectrum: Spectrum, energy: Rational, depth: float) -> Cut:
+        return tuple(map(max, spectrum.cut(energy, depth + self.guard), self.lower.cut, self.upper.cut))
+
+    def _bits(self, depth: float) -> int:
+        return max(math.ceil(depth), 0) + self.guard + self.lost
+
+    def _values(
+        self, spectrum: Spectrum, a: Rational, b: Rational, cut: Cut, depth: float, step: int, wanted: float
+    ) -> list[arb]:
+        """The mismatch at a and b, good to `step` bits. Learns how many bits cancel."""
+        last_radius = math.inf
+        for _ in range(2 * _MOST_RETRIES):
+            bits = self._bits(depth + step)
+            values = [spectrum.mismatch(energy, cut, bits) for energy in (a, b)]
+            finite = all(value.is_finite() for value in values)
+            radius = max(log2_centre(value.rad()) for value in values) if finite else math.inf
+            accuracy = min(max(map(log2_centre, values)) - radius, bits) if finite else 0
+            missing = math.ceil(step + 4 - accuracy) if accuracy > 2 else bits
+            if missing > 0 and bits > spectrum.input_bits and radius > last_radius - 1:
+                raise too_uncertain(
+                    spectrum.input_bits, max(wanted, 0) + 8 - accuracy if accuracy > 2 else None
+                )
+            self.lost, last_radius = max(self.lost + missing + 10, 0), radius
+            if missing <= 0:
+                return values
+        raise too_uncertain(spectrum.input_bits, None)
+
+    def _sides(
+        self,
+        spectrum: Spectrum,
+        energies: tuple[Rational, ...],
+        values: list[arb],
+        cut: Cut,
+        depth: float,
+        step: int,
+    ) -> list[bool | None]:
+        """Whether each energy seems to be below the level; None if it is too close to say."""
+        if self.cluster > 1:
+            return [
+                self._counted_below(spectrum, energy, cut, self._bits(depth + step)) for energy in energies
+            ]
+        faint = max(map(log2_centre, values)) - step - 2
+        return [
+            (value > 0) == (self.index % 2 == 0) if log2_centre(value) > faint else None for value in values
+        ]
+
+    def _counted_below(self, spectrum: Spectrum, energy: Rational, cut: Cut, bits: int) -> bool | None:
+        if not self.lower.energy < energy < self.upper.energy:
+            return energy <= self.lower.energy
+        count = spectrum.count(energy, cut, max(bits, _COUNT_BITS))
+        if count is None:
+            return None
+        if count <= self.index:
+            self.lower = Mark(energy, count, cut)
+        else:
+            self.upper = Mark(energy, count, cut)
+        return count <= self.index
+
+    def _proposal(self, a: Rational, b: Rational, values: list[arb], step: int) -> tuple[Rational, Rational]:
+        with working_precision(step + 16):
+            left, right = (abs(value.mid()).root(self.cluster) for value in values)
+            share = centre(left / (left + right))
+        width = two_to(log2(b - a) - step + 0.01)
+        start = off_grid(a + (b - a) * share - width / 2, width / 32)
+        start = max(min(start, self.high - width), self.low)
+        return start, min(start + width, self.high)
+
+    def _proves(self, spectrum: Spectrum, a: Rational, b: Rational, depth: float) -> bool:
+        """The soft problem has at most n levels below a, and the stiff one more than n below b."""
+        cut, bits = self._cut(spectrum, b, depth), self._bits(depth)
+        if self.cluster > 1:
+            below = [self._counted_below(spectrum, energy, cut, bits) for energy in (a, b)]
+            return below == [True, False]
+        first, second = spectrum.mismatch(a, cut, bits, soft=True), spectrum.mismatch(b, cut, bits)
+        return first > 0 > second if self.index % 2 == 0 else first < 0 < second
+
+
+def too_uncertain(input_bits: float, missing_bits: float | None) -> PrecisionError:
+    if input_bits == math.inf:
+        return PrecisionError(
+            "the level could not be enclosed; give the problem in a simpler form, or rescale it"
+        )
+    known = math.floor(input_bits / BITS_PER_DIGIT)
+    needed = (
+        "more" if missing_bits is None else f"about {known + math.ceil(missing_bits / BITS_PER_DIGIT) + 2}"
+    )
+    return PrecisionError(
+        f"the input is known to about {known} digits, and this level needs {needed} digits of it; "
+        "give it more precisely, or ask for fewer digits"
+    )

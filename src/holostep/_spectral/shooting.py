@@ -1,0 +1,157 @@
+"""The eigenvalue problem of a real potential, cut off at its open ends, as `levels` wants it."""
+
+from flint import arb
+
+from holostep._algebra.number import ONE, ZERO, Exact, Number
+from holostep._algebra.precision import working_precision
+from holostep._continuation.chain import transport
+from holostep._continuation.job import Job
+from holostep._errors import InputError
+from holostep._planning.planner import plan_path
+from holostep._series.start import InitialValues, Start
+from holostep._spectral import counting, signs
+from holostep._spectral.cutoff import find_cutoff
+from holostep._spectral.dyadics import Rational, log2
+from holostep._spectral.ends import start_at
+from holostep._spectral.hamiltonian import Hamiltonian, Kind, short_middle
+from holostep._spectral.levels import Cut, Level, NoSuchLevel, count_near, locate
+from holostep._spectral.semiclassics import Semiclassics
+
+_SWEEPS_AT_FULL_LENGTH = 4  # what the whole refinement costs, roughly
+_HIGHEST_INDEX = 10**12
+
+
+class MissingLevelError(InputError):
+    """The potential has fewer bound states than the index needs."""
+
+
+class Shooter:
+    """A cut holds, for each open end, how far out the cut-off lies: (-left one, right one)."""
+
+    def __init__(self, hamiltonian: Hamiltonian, job: Job) -> None:
+        check_bounded_below(hamiltonian)
+        self.hamiltonian, self.job = hamiltonian, job
+        self.ceiling, self.input_bits = hamiltonian.threshold, hamiltonian.input_bits
+        self.estimates = Semiclassics(hamiltonian)
+        self._views = (hamiltonian, hamiltonian.reflected)
+
+    def cut(self, energy: Rational, bits: float) -> Cut:
+        hamiltonian = self.hamiltonian
+        if not (hamiltonian.left.open or hamiltonian.right.open):
+            return 0, 0
+        kinetic = signs.rational_polynomial(hamiltonian.operator(Exact(energy)).p0, hamiltonian.rough_bits)
+        with working_precision(hamiltonian.rough_bits):
+            allowed = [*signs.root_places(kinetic, *hamiltonian.span), self.estimates.lowest_point]
+        return tuple(
+            -find_cutoff(view, view.operator(Exact(energy)), origin, bits).point.re if view.left.open else 0
+            for view, origin in zip(self._views, (min(allowed), -max(allowed)))
+        )
+
+    def count(self, energy: Rational, cut: Cut, bits: int) -> int | None:
+        angles = []
+        for view, start, goal in self._legs(cut):
+            if (bounds := counting.sweep(view, Exact(energy), start, goal, bits, self.job)) is None:
+                return None
+            angles.append(bounds)
+        fewest, most = (counting.levels_below(left, right, bits) for left, right in zip(*angles))
+        return fewest if fewest == most else None
+
+    def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
+        """The Wronskian of the solutions from the two ends."""
+        left, right = (
+            transport(view.operator(Exact(energy)), _start(view, start, soft), [goal], bits, self.job).matrix
+            for view, start, goal in self._legs(cut)
+        )
+        with working_precision(bits + 16):
+            return (left[0, 0] * right[1, 0] + left[1, 0] * right[0, 0]).real
+
+    def check_budget(self, low: Rational, high: Rational, bits: int) -> None:
+        """Refuses at once what would only fail after all the shorter sweeps."""
+        long_energy = Exact(low + (high - low) / 3).rounded(int(log2(high - low)) - bits)
+        seconds = sum(
+            plan_path(
+                view.operator(long_energy),
+                _start(view, start, False),
+                [goal],
+                bits,
+                most_seconds=self.job.max_seconds,
+            ).seconds
+            for view, start, goal in self._legs(self.cut(high, bits))
+        )
+        self.job.require_affordable(_SWEEPS_AT_FULL_LENGTH * seconds)
+
+    def _legs(self, cut: Cut) -> list[tuple[Hamiltonian, Number, Number]]:
+        """Each end's solution runs to a meeting point. Where it can, one of the two goes all the way."""
+        left, right = self.hamiltonian.left, self.hamiltonian.right
+        first = Exact(-cut[0]) if left.open else left.at
+        last = Exact(cut[1]) if right.open else right.at
+        if left.kind is right.kind is Kind.SINGULAR:
+            meeting: Number = short_middle(first, last)
+        else:
+            meeting = first if right.kind is Kind.SINGULAR or (left.open and not right.open) else last
+        return [(self._views[0], first, meeting), (self._views[1], -last, -meeting)]
+
+
+def _start(view: Hamiltonian, place: Number, soft: bool) -> Start:
+    if not view.left.open:
+        return start_at(view.left)
+    return InitialValues(place, ONE, ZERO) if soft else InitialValues(place, ZERO, ONE)
+
+
+def check_bounded_below(hamiltonian: Hamiltonian) -> None:
+    if not hamiltonian.is_real:
+        raise InputError(
+            "the potential is not real, so its levels have no order to count them by; use eigenvalue_near"
+        )
+    for end in (hamiltonian.left, hamiltonian.right):
+        if end.kind is Kind.INFINITE and end.order > 0 and end.strength.sign() != 1:
+            raise InputError(
+                f"the potential falls to -inf towards {hamiltonian.end_text(end)}, so it has no bound state; "
+                "change its leading term, or end the domain on that side"
+            )
+
+
+def sector(hamiltonian: Hamiltonian, n: int) -> tuple[Hamiltonian, int]:
+    """The problem that level n is best found in, and its index there: parity halves both."""
+    check_bounded_below(hamiltonian)
+    return (hamiltonian, n) if hamiltonian.axis is None else (hamiltonian.half(n % 2 == 1), n // 2)
+
+
+def find_level(hamiltonian: Hamiltonian, n: int, bits: int, job: Job) -> tuple[Shooter, Level]:
+    """Level n, set apart from its neighbours but not yet narrowed to `bits`."""
+    problem, index = sector(hamiltonian, n)
+    shooter = Shooter(problem, job)
+    if not shooter.estimates.binds:
+        raise missing_level(hamiltonian, n, 0)
+    endless = _binds_without_end(problem)
+    if endless and index > _HIGHEST_INDEX:
+        raise InputError(f"n is above the limit of {_HIGHEST_INDEX:,}")
+    low, high = shooter.estimates.bracket(min(index, _HIGHEST_INDEX))
+    shooter.check_budget(low, high, bits)
+    try:
+        return shooter, locate(shooter, index, low, high, endless)
+    except NoSuchLevel as search:
+        total = count_near(Shooter(hamiltonian, job), search.energy, search.room).count
+        raise missing_level(hamiltonian, n, total) from None
+
+
+def _binds_without_end(hamiltonian: Hamiltonian) -> bool:
+    """Whether there are infinitely many levels: no continuum, or a tail below -s²/4x² (Kneser)."""
+    if hamiltonian.threshold is None:
+        return True
+    for view in (hamiltonian, hamiltonian.reflected):
+        operator = view.operator(hamiltonian.threshold)
+        if view.left.kind is Kind.INFINITE and operator.p0:
+            falls, tail = len(operator.p2) - len(operator.p0), operator.p0[-1] / operator.p2[-1]
+            if (falls == 1 and tail.sign() == -1) or (falls == 2 and (4 * tail - 1).sign() == 1):
+                return True
+    return False
+
+
+def missing_level(hamiltonian: Hamiltonian, n: int, total: int) -> MissingLevelError:
+    found = "no bound state" if not total else f"only {total} bound state{'s' * (total > 1)}"
+    remedy = f"ask for n below {total}" if total else "use a potential that binds, or a finite domain"
+    return MissingLevelError(
+        f"there is no level n = {Exact(n)}: the potential has {found} below the continuum, "
+        f"which begins at E = {hamiltonian.threshold}; {remedy}"
+    )
