@@ -102,5 +102,6 @@ def _input_too_rough(input_bits: float, digits: int, shortfall: float, resolved:
     needs = math.ceil((max(input_bits, 0) + shortfall) / BITS_PER_DIGIT) + 3
     return PrecisionError(
         f"An input is known to only {has} digits, which spoils the result. For {digits} digits it needs "
-        f"{'about' if resolved else 'at least'} {needs} digits. Give it more precisely, exactly, or as a function f(digits)."
+        f"{'about' if resolved else 'at least'} {needs} digits. "
+        "Give it more precisely, exactly, or as a function f(digits)."
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
@@ -91,5 +92,5 @@ def _require_few_halvings(walk: Walk) -> None:
         return
     points = [segment.last for segment in walk.segments]
     radii = [walk.first_site.log_radius, *(walk.chart.nearest(point)[0] for point in points)]
-    if sum(abs(x - y) for x, y in zip(radii, radii[1:]) if x < math.inf) > 0.3 * MOST_RUNS:
+    if sum(abs(x - y) for x, y in pairwise(radii) if x < math.inf) > 0.3 * MOST_RUNS:
         raise too_many_steps()

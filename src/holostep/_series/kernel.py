@@ -91,7 +91,8 @@ def _numerator_lines(shape: _Shape, lane_of: dict[int, int], target: int) -> lis
             landing = product_part(slot.part, part)
             if slot.lag and landing and landing[0] == target:
                 products[slot.long].append(f"{'+' if landing[1] > 0 else '-'} q{i} * w{lane}_{slot.lag}")
-    name, lines = f"n{target}", []
+    name = f"n{target}"
+    lines: list[str] = []
     for long in (True, False):
         terms = sorted(products[long])  # "+" sorts first, which saves a negation
         for first in range(0, len(terms), 32):  # the compiler limits the depth of an expression

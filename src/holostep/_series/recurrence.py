@@ -28,7 +28,7 @@ class Slot(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    index: int
+    j: int
     power: int  # of n
     value: Number
 
