@@ -22,7 +22,7 @@ def choose_steps(walk: Walk, allow_direct: bool, most_lost_bits: float, most_sec
     """Walks greedily by cost per progress, and lets the first step swallow any prefix that it beats.
 
     The first step is special: it may keep a symmetry, and it follows one solution instead of two. No step
-    may lose more than `most_lost_bits`. A walk far beyond `most_seconds` is abandoned.
+    may have a term above 2^most_lost_bits. A walk far beyond `most_seconds` is abandoned.
     """
     first = walk.first_site
     # The first disc holds the polygon up to this vertex.
@@ -38,7 +38,7 @@ def choose_steps(walk: Walk, allow_direct: bool, most_lost_bits: float, most_sec
     direct = None
     if allow_direct and inside == len(walk.segments) and not (walk.target - first.start.at).is_zero():
         direct = walk.single_step(inside - 1, walk.target, walk.target)
-        if direct.estimate.lost_bits > most_lost_bits:
+        if direct.estimate.peak_bits > most_lost_bits:
             direct = None
         elif direct.seconds < _NOT_WORTH_PLANNING:
             return [direct]
@@ -80,7 +80,7 @@ def _try_one_step(walk: Walk, vertices_passed: int, most_lost_bits: float) -> No
     if first.profile.peak_index(log_h) * 1e-8 > walk.seconds:  # its terms alone would take longer
         return
     run = walk.single_step(vertices_passed, walk.position, end)
-    if run.seconds < walk.seconds and run.estimate.lost_bits <= most_lost_bits:
+    if run.seconds < walk.seconds and run.estimate.peak_bits <= most_lost_bits:
         walk.runs, walk.seconds = [run], run.seconds
 
 
@@ -96,7 +96,7 @@ def _next_steps(walk: Walk, must_split: bool, most_lost_bits: float) -> tuple[mp
 
     def seconds(log_h: float) -> float:
         found = estimate(log_h)
-        excess = max(0.0, found.lost_bits - most_lost_bits)
+        excess = max(0.0, found.peak_bits - most_lost_bits)
         return (found.seconds + _SITE_SECONDS * (log_h > log_drift)) * (1 + excess) ** 2
 
     log_drift = site.profile.log_drift_radius() - 1

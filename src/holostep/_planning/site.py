@@ -25,6 +25,7 @@ class Estimate(NamedTuple):
     credit: int
     seconds: float
     splitting: bool
+    peak_bits: float = math.inf  # of the largest term, which also amplifies the radius of a coefficient
 
 
 UNREACHABLE = Estimate(math.inf, math.inf, math.inf, 0, math.inf, False)
@@ -74,7 +75,7 @@ class Site:
         seconds, splitting = step_seconds(
             self._shape, Work(terms, length, mean, height, is_real, self._columns)
         )
-        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting)
+        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, peak)
 
     def _small_step_bits(self, log_h: float) -> float:
         """ψ′ is a sum divided by h, so a step far shorter than its neighbours needs more bits."""
