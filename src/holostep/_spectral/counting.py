@@ -32,7 +32,13 @@ DIRICHLET, NEUMANN = Angle(0, arb(0), arb(1)), Angle(0, arb(1), arb(0))
 
 
 def sweep(
-    hamiltonian: Hamiltonian, energy: Number, start: Number, goal: Number, bits: int, job: Job
+    hamiltonian: Hamiltonian,
+    energy: Number,
+    start: Number,
+    goal: Number,
+    bits: int,
+    job: Job,
+    soft: Angle = NEUMANN,
 ) -> tuple[Angle, Angle] | None:
     """A lower bound on the angle at `goal` from a stiff left end, and an upper one from a soft left end.
 
@@ -40,7 +46,7 @@ def sweep(
     """
     kind = hamiltonian.left.kind
     lower = NEUMANN if kind is Kind.MIRROR else DIRICHLET
-    upper = DIRICHLET if kind is Kind.WALL else NEUMANN
+    upper = DIRICHLET if kind is Kind.WALL else soft
     operator = hamiltonian.operator(energy)
     stretches = _Stretches(operator, goal, hamiltonian.rough_bits)
     here = start

@@ -18,8 +18,10 @@ Cut = tuple[Rational, ...]  # a truncation of the problem; greater entries keep 
 Goal = Callable[[Rational, Rational], float]  # log₂ of the width at which a bracket is narrow enough
 
 _COUNT_BITS = 48
+_LEAST_DEPTH = 24
+_NEARLY_LINEAR = 10  # the bits that a secant step must promise; until then Ridders's method is used
 _MOST_RETRIES = 8
-_THRESHOLD_BITS = 120  # how close to a continuum a level is looked for, if there may be none
+_THRESHOLD_BITS = 64  # how close to a continuum a level is looked for, if there may be none
 ZERO_BITS = 2048  # spent beyond twice the precision before a level is left as "0 within its error"
 
 
@@ -40,10 +42,10 @@ class Spectrum(Protocol):
 
 
 class NoSuchLevel(Exception):
-    """The count stays too small up to `energy`, which is `room` below the continuum."""
+    """The count stays too small up to 2^height below the continuum."""
 
-    def __init__(self, energy: Rational, room: Rational) -> None:
-        self.energy, self.room = energy, room
+    def __init__(self, height: float) -> None:
+        self.distance_text = f"1e{math.ceil(height / BITS_PER_DIGIT)}"
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def count_near(spectrum: Spectrum, energy: Rational, room: Rational) -> Mark:
     raise too_uncertain(spectrum.input_bits, None)
 
 
-def locate(spectrum: Spectrum, index: int, low: Rational, high: Rational, endless: bool = True) -> Level:
+def locate(spectrum: Spectrum, index: int, low: Rational, high: Rational, exists: bool = True) -> Level:
     """From a guess at a bracket to a proved one, around the level alone or around its tight cluster."""
     ceiling, marks = spectrum.ceiling, []
 
@@ -95,11 +97,11 @@ def locate(spectrum: Spectrum, index: int, low: Rational, high: Rational, endles
         top, stride = marks[-1].energy, 2 * stride
         if ceiling is None:
             mark(top + stride, stride)
-        elif endless or approach < _THRESHOLD_BITS:
+        elif exists or approach < _THRESHOLD_BITS:
             mark_under_ceiling(height_to_ceiling(top) - min(approach, 64))
             approach *= 2
         else:
-            raise NoSuchLevel(top, two_to(height_to_ceiling(top)))
+            raise NoSuchLevel(height_to_ceiling(top))
 
     stalls, last_size = 0, 0
     while True:
@@ -130,7 +132,7 @@ class Level:
     low: Rational
     high: Rational
     spacing: float  # log₂ of the distance between levels, to which precisions refer
-    gain: float = 3  # the bits that the next secant step is expected to give
+    gain: float = 2  # the bits that the next secant step is expected to give
     guard: int = 20
     lost: int = 0  # the bits that cancel in the mismatch
 
@@ -161,86 +163,98 @@ class Level:
         return level
 
     def _narrow(self, spectrum: Spectrum, goal: Goal) -> None:
-        a, b, setbacks = self.low, self.high, 0
+        """(a, b) is the bracket on trial, and (low, high) the last one that passed."""
+        a, b, setbacks, split_from = self.low, self.high, 0, 0
         while setbacks < _MOST_RETRIES:
             depth, wanted = self.spacing - log2(b - a), log2(b - a) - goal(a, b)
+            cluster = self.cluster
             if wanted <= 0:
                 if self._proves(spectrum, a, b, depth):
                     self.low, self.high = a, b
                     return
+                if self.cluster != cluster:
+                    self.low, self.high = self.lower.energy, self.upper.energy
+                    a, b, split_from = self.low, self.high, cluster
+                    continue
                 setbacks, self.guard = setbacks + 1, 2 * self.guard
-            step = self._next_step(max(wanted, 2) + 1)
+            bent = cluster == 1 and self.gain < _NEARLY_LINEAR and not split_from
+            step = math.floor(2 * self.gain) if bent else self._next_step(max(wanted, 2) + 1)
             cut = self._cut(spectrum, b, depth + step)
-            values = self._values(spectrum, a, b, cut, depth, step, wanted)
-            cluster = self.cluster
-            a_below, b_below = self._sides(spectrum, (a, b), values, cut, depth, step)
-            if (a_below is False and a <= self.low) or (b_below and b >= self.high):
-                # A shorter truncation misled an earlier step.
-                self.low, self.high = self.lower.energy, self.upper.energy
+            values = self._values(spectrum, (a, b, (a + b) / 2) if bent else (a, b), cut, depth, step, wanted)
+            a_below, b_below = self._sides(spectrum, (a, b), values, cut, depth + step)
+            if not self._take_in(a, b, a_below, b_below):
                 setbacks, self.guard = setbacks + 1, 2 * self.guard
-            else:
-                self.low = b if b_below else a if a_below else self.low
-                self.high = a if a_below is False else b if b_below is False else self.high
-            self.low, self.high = max(self.low, self.lower.energy), min(self.high, self.upper.energy)
             if a_below is False or b_below or self.cluster != cluster:
                 a, b, self.gain = self.low, self.high, max(1, self.gain / 4)
+                split_from = cluster if self.cluster != cluster else 0
+            elif split_from:
+                (a, b), self.gain, split_from = _beside_split(a, b, values, split_from), 1, 0
             else:
-                a, b = self._proposal(a, b, values, step)
-                self.gain += step
-                self.lost += math.ceil((cluster - 1) * step)
+                share, straightness = (
+                    _ridders(values, step) if bent else (_secant(values, cluster, step), math.inf)
+                )
+                a, b = self._around(a + (b - a) * share, two_to(log2(b - a) - step + 0.01))
+                self.gain = min(self.gain, straightness) + step - min(step / 4, 2)
+                self.lost += (cluster - 1) * step
         raise too_uncertain(spectrum.input_bits, None)
+
+    def _take_in(self, a: Rational, b: Rational, a_below: bool | None, b_below: bool | None) -> bool:
+        """Moves `low` and `high`. False if a shorter truncation turns out to have misled an earlier step."""
+        if (a_below is False and a <= self.low) or (b_below and b >= self.high):
+            self.low, self.high = self.lower.energy, self.upper.energy
+            return False
+        self.low = max(b if b_below else a if a_below else self.low, self.lower.energy)
+        self.high = min(a if a_below is False else b if b_below is False else self.high, self.upper.energy)
+        return True
 
     def _next_step(self, wanted: float) -> int:
         """Plans back from the goal, so that each precision is about half of the next."""
         while wanted > self.gain and wanted > 8:
-            wanted = (wanted - self.gain) / 2 + 2
+            wanted = (wanted - self.gain) / 2 + 3
         return max(1, math.floor(min(wanted, self.gain)))
 
     def _cut(self, spectrum: Spectrum, energy: Rational, depth: float) -> Cut:
         return tuple(map(max, spectrum.cut(energy, depth + self.guard), self.lower.cut, self.upper.cut))
 
     def _bits(self, depth: float) -> int:
-        return max(math.ceil(depth), 0) + self.guard + self.lost
+        return max(math.ceil(depth), _LEAST_DEPTH) + self.guard + self.lost
 
     def _values(
-        self, spectrum: Spectrum, a: Rational, b: Rational, cut: Cut, depth: float, step: int, wanted: float
+        self,
+        spectrum: Spectrum,
+        energies: tuple[Rational, ...],
+        cut: Cut,
+        depth: float,
+        step: int,
+        wanted: float,
     ) -> list[arb]:
-        """The mismatch at a and b, good to `step` bits. Learns how many bits cancel."""
-        last_radius = math.inf
+        """The mismatches, good to `step` bits of the largest and with known signs. Learns what cancels."""
+        last_radius, doubts = math.inf, 0
         for _ in range(2 * _MOST_RETRIES):
             bits = self._bits(depth + step)
-            values = [spectrum.mismatch(energy, cut, bits) for energy in (a, b)]
+            values = [spectrum.mismatch(energy, cut, bits) for energy in energies]
             finite = all(value.is_finite() for value in values)
             radius = max(log2_centre(value.rad()) for value in values) if finite else math.inf
             accuracy = min(max(map(log2_centre, values)) - radius, bits) if finite else 0
-            missing = math.ceil(step + 4 - accuracy) if accuracy > 2 else bits
+            missing = math.ceil(step + 3 - accuracy) if accuracy > 2 else bits
             if missing > 0 and bits > spectrum.input_bits and radius > last_radius - 1:
                 raise too_uncertain(
-                    spectrum.input_bits, max(wanted, 0) + 8 - accuracy if accuracy > 2 else None
+                    spectrum.input_bits, max(wanted, 0) + 8 - max(accuracy, 0)
                 )
-            self.lost, last_radius = max(self.lost + missing + 10, 0), radius
+            if missing <= 0 and doubts < 2 and any(value.contains(0) for value in values[:2]):
+                missing, doubts = bits, doubts + 1
+            self.lost, last_radius = max(self.lost + missing + 10, 0) * 9 // 8, radius
             if missing <= 0:
                 return values
         raise too_uncertain(spectrum.input_bits, None)
 
     def _sides(
-        self,
-        spectrum: Spectrum,
-        energies: tuple[Rational, ...],
-        values: list[arb],
-        cut: Cut,
-        depth: float,
-        step: int,
+        self, spectrum: Spectrum, energies: tuple[Rational, ...], values: list[arb], cut: Cut, depth: float
     ) -> list[bool | None]:
         """Whether each energy seems to be below the level; None if it is too close to say."""
         if self.cluster > 1:
-            return [
-                self._counted_below(spectrum, energy, cut, self._bits(depth + step)) for energy in energies
-            ]
-        faint = max(map(log2_centre, values)) - step - 2
-        return [
-            (value > 0) == (self.index % 2 == 0) if log2_centre(value) > faint else None for value in values
-        ]
+            return [self._counted_below(spectrum, energy, cut, self._bits(depth)) for energy in energies]
+        return [None if value.contains(0) else (value > 0) == (self.index % 2 == 0) for value in values[:2]]
 
     def _counted_below(self, spectrum: Spectrum, energy: Rational, cut: Cut, bits: int) -> bool | None:
         if not self.lower.energy < energy < self.upper.energy:
@@ -254,12 +268,8 @@ class Level:
             self.upper = Mark(energy, count, cut)
         return count <= self.index
 
-    def _proposal(self, a: Rational, b: Rational, values: list[arb], step: int) -> tuple[Rational, Rational]:
-        with working_precision(step + 16):
-            left, right = (abs(value.mid()).root(self.cluster) for value in values)
-            share = centre(left / (left + right))
-        width = two_to(log2(b - a) - step + 0.01)
-        start = off_grid(a + (b - a) * share - width / 2, width / 32)
+    def _around(self, energy: Rational, width: Rational) -> tuple[Rational, Rational]:
+        start = off_grid(energy - width / 2, width / 32)
         start = max(min(start, self.high - width), self.low)
         return start, min(start + width, self.high)
 
@@ -271,6 +281,30 @@ class Level:
             return below == [True, False]
         first, second = spectrum.mismatch(a, cut, bits, soft=True), spectrum.mismatch(b, cut, bits)
         return first > 0 > second if self.index % 2 == 0 else first < 0 < second
+
+
+def _secant(values: list[arb], multiplicity: int, bits: int) -> Rational:
+    """Where a root of this multiplicity lies between the two values, as a share of the way."""
+    with working_precision(bits + 16):
+        left, right = (abs(value.mid()).root(multiplicity) for value in values)
+        return centre(left / (left + right))
+
+
+def _ridders(values: list[arb], bits: int) -> tuple[Rational, float]:
+    """The root of (linear)·(exponential) through the ends and the middle, and the bits a secant would give."""
+    with working_precision(bits + 16):
+        first, last, middle = (value.mid() for value in values)
+        shift = middle / (middle * middle + abs(first * last)).sqrt() * (1 if first > last else -1)
+        straightness = log2_centre(last - first) - log2_centre(first + last - 2 * middle)
+        return centre((1 + shift) / 2) if shift.is_finite() else two_to(-1), max(straightness, 0)
+
+
+def _beside_split(a: Rational, b: Rational, values: list[arb], cluster: int) -> tuple[Rational, Rational]:
+    """One end has just fallen inside a cluster, which from the other still looks like a multiple root."""
+    near = int(log2_centre(values[1]) < log2_centre(values[0]))
+    share = (log2_centre(values[near]) - log2_centre(values[1 - near])) / cluster
+    reach = two_to(log2(b - a) + min(max(share, -1e6) + 3, -1))
+    return (b - reach, b) if near else (a, a + reach)
 
 
 def too_uncertain(input_bits: float, missing_bits: float | None) -> PrecisionError:

@@ -75,9 +75,10 @@ class Semiclassics:
         middle = index + sum(_PHASE_AT_END.get(end.kind, 0.25) for end in ends)
         with working_precision(self._bits):
             high, low = self._solve(middle + 0.5), self._solve(max(middle - 0.5, 0.05))
-        if self._depth is not None and (low is None or high is None):
+        if self._depth is not None:
             low = self.floor + self._depth / 2 if low is None else low
-            high = low + (self.floor + self._depth - low) * 7 / 8
+            highest = low + (self.floor + self._depth - low) * 7 / 8
+            high = highest if high is None else min(high, highest)
         assert low is not None and high is not None
         room = max(high - low, abs(high - self.floor) / 2**40)
         if self._depth is not None:

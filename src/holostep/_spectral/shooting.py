@@ -14,8 +14,9 @@ from holostep._spectral.cutoff import find_cutoff
 from holostep._spectral.dyadics import Rational, log2
 from holostep._spectral.ends import start_at
 from holostep._spectral.hamiltonian import Hamiltonian, Kind, short_middle
-from holostep._spectral.levels import Cut, Level, NoSuchLevel, count_near, locate
+from holostep._spectral.levels import Cut, Level, NoSuchLevel, locate
 from holostep._spectral.semiclassics import Semiclassics
+from holostep._spectral.threshold import number_of_levels
 
 _SWEEPS_AT_FULL_LENGTH = 4  # what the whole refinement costs, roughly
 _HIGHEST_INDEX = 10**12
@@ -67,7 +68,7 @@ class Shooter:
 
     def check_budget(self, low: Rational, high: Rational, bits: int) -> None:
         """Refuses at once what would only fail after all the shorter sweeps."""
-        long_energy = Exact(low + (high - low) / 3).rounded(int(log2(high - low)) - bits)
+        long_energy = Exact(high - (high - low) / 3000).rounded(int(log2(high - low)) - bits)
         seconds = sum(
             plan_path(
                 view.operator(long_energy),
@@ -123,32 +124,23 @@ def find_level(hamiltonian: Hamiltonian, n: int, bits: int, job: Job) -> tuple[S
     shooter = Shooter(problem, job)
     if not shooter.estimates.binds:
         raise missing_level(hamiltonian, n, 0)
-    endless = _binds_without_end(problem)
-    if endless and index > _HIGHEST_INDEX:
+    total = number_of_levels(hamiltonian, job)
+    if total is not None and n >= total:
+        raise missing_level(hamiltonian, n, total)
+    if index > _HIGHEST_INDEX:
         raise InputError(f"n is above the limit of {_HIGHEST_INDEX:,}")
-    low, high = shooter.estimates.bracket(min(index, _HIGHEST_INDEX))
+    low, high = shooter.estimates.bracket(index)
     shooter.check_budget(low, high, bits)
     try:
-        return shooter, locate(shooter, index, low, high, endless)
+        return shooter, locate(shooter, index, low, high, exists=total is not None)
     except NoSuchLevel as search:
-        total = count_near(Shooter(hamiltonian, job), search.energy, search.room).count
-        raise missing_level(hamiltonian, n, total) from None
+        raise MissingLevelError(
+            f"no bound state n = {n} was found more than {search.distance_text} below the continuum, which "
+            f"begins at E = {hamiltonian.threshold}; ask for a lower n"
+        ) from None
 
 
-def _binds_without_end(hamiltonian: Hamiltonian) -> bool:
-    """Whether there are infinitely many levels: no continuum, or a tail below -s²/4x² (Kneser)."""
-    if hamiltonian.threshold is None:
-        return True
-    for view in (hamiltonian, hamiltonian.reflected):
-        operator = view.operator(hamiltonian.threshold)
-        if view.left.kind is Kind.INFINITE and operator.p0:
-            falls, tail = len(operator.p2) - len(operator.p0), operator.p0[-1] / operator.p2[-1]
-            if (falls == 1 and tail.sign() == -1) or (falls == 2 and (4 * tail - 1).sign() == 1):
-                return True
-    return False
-
-
-def missing_level(hamiltonian: Hamiltonian, n: int, total: int) -> MissingLevelError:
+def missing_level(hamiltonian: Hamiltonian, n: int, total: float) -> MissingLevelError:
     found = "no bound state" if not total else f"only {total} bound state{'s' * (total > 1)}"
     remedy = f"ask for n below {total}" if total else "use a potential that binds, or a finite domain"
     return MissingLevelError(
