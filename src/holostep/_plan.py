@@ -17,8 +17,12 @@ _ROWS_SHOWN = 12
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One series, from `centre` to `end`. The figures are predictions."""
+    """One series, which carries the solution from `start` to `end`. The figures are predictions.
 
+    It is expanded at `centre`: the start, or the midpoint, from which one series reaches both ends.
+    """
+
+    start: Any
     centre: Any
     end: Any
     terms: int
@@ -48,10 +52,11 @@ class _Steps(Sequence[Step]):
             return [self[k] for k in chosen]
         position = bisect_right(self._firsts, chosen) - 1
         run, k = self._runs[position], chosen - self._firsts[position]
-        estimate = run.estimate
+        estimate, start, end = run.estimate, run.node(k), run.node(k + 1)
         return Step(
-            exact_constant(run.node(k)),
-            exact_constant(run.node(k + 1)),
+            exact_constant(start),
+            exact_constant((start + end) / 2 if run.two_sided else start),
+            exact_constant(end),
             round(estimate.terms),
             bits_to_digits(estimate.lost_bits),
             round(estimate.working_bits),
@@ -142,7 +147,7 @@ class Plan:
             step = steps[k]
             if count > _ROWS_SHOWN and k == count - half:
                 rows.append(["…"] * len(rows[0]))
-            ends = [_point_text(point) for point in (step.centre, step.end)]
+            ends = [_point_text(point) for point in (step.start, step.end)]
             figures = [_count_text(step.terms), f"{step.lost_digits:.0f}", _count_text(step.working_bits)]
             rows.append([_count_text(k + 1), *ends, *figures, f"{step.seconds:.2g}"])
         return rows

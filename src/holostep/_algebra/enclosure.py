@@ -2,11 +2,11 @@
 
 import math
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, fmpq
 
 from holostep._algebra import balls
 from holostep._algebra.lazy import CALLABLE, SPECIAL_FUNCTION, Lazy, lazy_args, postorder
-from holostep._algebra.number import Number
+from holostep._algebra.number import Exact, Number
 from holostep._algebra.precision import working_precision
 from holostep._algebra.zero_proof import prove_zero
 from holostep._errors import PrecisionError
@@ -108,6 +108,8 @@ def _apply(node: Lazy, args: list[acb], precision: int) -> acb:
             return acb(args[0].real)
         case "im":
             return acb(args[0].imag)
+        case "function" if node.data == "gamma" and (x := _short_fraction(node.args[0])) is not None:
+            return acb(arb.gamma_fmpq(x))  # a thousand times faster at 100,000 digits
         case "function":
             return getattr(args[0], node.data)()
         case "constant":
@@ -116,6 +118,12 @@ def _apply(node: Lazy, args: list[acb], precision: int) -> acb:
             return balls.unpack(node.data)
     known = node.cache[1]
     return refine_root(acb_poly(args), balls.unpack(node.data) if known is None else known, precision)
+
+
+def _short_fraction(number: Number) -> fmpq | None:
+    if isinstance(number, Exact) and number.is_real and number.height <= 16:
+        return fmpq(int(number.re.numerator), int(number.re.denominator))
+    return None
 
 
 def refine_root(polynomial: acb_poly, box: acb, precision: int) -> acb:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from holostep._algebra.number import Number
 from holostep._planning.geometry import polar
 from holostep._planning.profile import LN2
-from holostep._planning.route import Run
+from holostep._planning.route import Run, total_seconds
 from holostep._planning.site import Site
 from holostep._planning.walk import SHORT_POINT_HEIGHT, Walk
 from holostep._series.start import Basis
@@ -24,7 +24,7 @@ def shorten_ends(walk: Walk, runs: list[Run]) -> list[Run]:
 
     An uncertain point is always split off, as a long step would inflate its radius.
     """
-    if runs and _is_long(runs[-1].end, walk):
+    if runs and _is_long(runs[-1].end, walk) and not runs[-1].two_sided:
         runs = [*runs[:-1], *_arrival(walk, runs[-1])]
     if runs and _is_long(runs[0].start.at, walk) and walk.first_site.singular_point is None:
         runs = [*_departure(walk, runs[0]), *runs[1:]]
@@ -41,7 +41,7 @@ def _arrival(walk: Walk, last: Run) -> list[Run]:
     for nodes, near in _approaches(walk, last.end, last.start.at):
         main = replace(last, end=nodes[0], estimate=site.estimate_to(nodes[0]))
         options.append([main, *_tiny_steps(near, nodes)])
-    return min(options or [[last]], key=_seconds)
+    return min(options or [[last]], key=total_seconds)
 
 
 def _departure(walk: Walk, first: Run) -> list[Run]:
@@ -50,7 +50,7 @@ def _departure(walk: Walk, first: Run) -> list[Run]:
         steps = _tiny_steps(near, nodes[::-1])
         steps[0] = replace(steps[0], start=first.start)
         options.append([*steps, Run(near.start, first.end, near.estimate_to(first.end), near.forms)])
-    return min(options or [[first]], key=_seconds)
+    return min(options or [[first]], key=total_seconds)
 
 
 def _approaches(walk: Walk, point: Number, other_end: Number) -> list[tuple[list[Number], Site]]:
@@ -75,7 +75,7 @@ def _approaches(walk: Walk, point: Number, other_end: Number) -> list[tuple[list
 def _deepened(near: Site, point: Number, top: int, depth: int, factor: int, bits: int) -> list[Number]:
     """Adds nodes of `factor` times the digits of the last, as many as make the approach cheapest."""
     nodes = best = [near.start.at]
-    lowest = _seconds(_tiny_steps(near, [*nodes, point]))
+    lowest = total_seconds(_tiny_steps(near, [*nodes, point]))
     while factor * depth < min(bits, point.height) and not point.uncertain:
         depth *= factor
         node = point.rounded(top - depth)
@@ -83,7 +83,7 @@ def _deepened(near: Site, point: Number, top: int, depth: int, factor: int, bits
             break
         if node != nodes[-1]:
             nodes = [*nodes, node]
-            if (seconds := _seconds(_tiny_steps(near, [*nodes, point]))) < lowest:
+            if (seconds := total_seconds(_tiny_steps(near, [*nodes, point]))) < lowest:
                 best, lowest = nodes, seconds
     return [*best, point]
 
@@ -95,7 +95,3 @@ def _tiny_steps(near: Site, nodes: list[Number]) -> list[Run]:
         h = end - centre
         runs.append(Run(Basis(centre), end, near.estimate(*polar(h), max(h.height, centre.height))))
     return runs
-
-
-def _seconds(runs: list[Run]) -> float:
-    return sum(run.seconds for run in runs)

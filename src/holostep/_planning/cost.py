@@ -72,6 +72,7 @@ class Work(NamedTuple):
     h_height: float
     h_is_real: bool
     columns: int
+    two_sided: bool
 
 
 def step_seconds(shape: Shape, work: Work) -> tuple[float, bool]:

@@ -34,7 +34,7 @@ def direct_step(walk: Walk) -> list[Run]:
 
 
 def forced_steps(walk: Walk, count: int) -> list[Run]:
-    """Steps of equal length, or with singular points, of an equal share of their radius of convergence."""
+    """Steps of equal length, but shorter where a singular point is near."""
     if count < len(walk.segments):
         raise _too_few(count, len(walk.segments))
     if not walk.chart:
@@ -47,7 +47,9 @@ def forced_steps(walk: Walk, count: int) -> list[Run]:
         raise too_many_steps()
     cuts = _equal_ratio_cuts(walk, count)
     lengths = [walk.segments[index].log_part(share) for index, share in cuts]
-    for (_, share), parts in zip(cuts, _apportion(count, [math.exp(x - max(lengths)) for x in lengths])):
+    # The first step stays whole: its second half would lie too near a singular start.
+    weights = [math.exp(x - max(lengths[1:])) for x in lengths[1:]]
+    for (_, share), parts in zip(cuts, [1, *_apportion(count - 1, weights)]):
         for _ in range(parts):
             walk.advance(share / parts)
     return walk.runs
@@ -88,7 +90,7 @@ def _equal_ratio_cuts(walk: Walk, count: int) -> list[_Cut]:
 
 
 def _cuts(walk: Walk, ratio: float) -> tuple[list[_Cut], float]:
-    """Steps of `ratio` times the radius or the whole path, and their number, the very last counted in part."""
+    """Steps of `ratio` times the whole path where the radius allows, and their number, the last counted in part."""
     cuts: list[_Cut] = []
     log_radius, last_part = walk.first_site.log_radius, 1.0
     for index, segment in enumerate(walk.segments):
@@ -98,7 +100,9 @@ def _cuts(walk: Walk, ratio: float) -> tuple[list[_Cut], float]:
                 raise too_many_steps()
             if cuts:
                 log_radius = walk.chart.nearest(segment.point(done))[0]
-            wanted = segment.share(min(log_radius, walk.log_extent) + math.log(ratio))
+            wanted = segment.share(
+                min(log_radius + math.log(max(ratio, 0.5)), walk.log_extent + math.log(ratio))
+            )
             share = min(wanted, 1 - done)
             if share < 1 - done < share * 5 / 4:  # leave no sliver
                 share = (1 - done) * 5 / 8

@@ -8,7 +8,6 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._errors import InputError, PrecisionError
 from holostep._planning.automatic import choose_steps
-from holostep._planning.burst import shorten_ends
 from holostep._planning.forced import direct_step, forced_steps
 from holostep._planning.geometry import Chart
 from holostep._planning.route import Route
@@ -27,10 +26,12 @@ def plan_path(
     method: str = "auto",
     steps: int | None = None,
     most_seconds: float | None = None,
+    two_sided: bool = True,
 ) -> Route:
     """The steps from `start` along the polygon, whose last vertex must be an ordinary point.
 
-    Planning gives up, with a BudgetError, on a path that is hopelessly far beyond `most_seconds`.
+    Planning gives up, with a BudgetError, on a path that is hopelessly far beyond `most_seconds`. Without
+    `two_sided`, every step expands at its start.
     """
     check_method(method, steps)
     segments = _segments(start.at, vertices)
@@ -51,9 +52,8 @@ def plan_path(
         # Within a step, the radius of an uncertain coefficient grows like the largest term.
         most_lost_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
         runs = choose_steps(
-            walk, method == "auto", most_lost_bits, 1e9 if most_seconds is None else most_seconds
+            walk, method == "auto", two_sided, most_lost_bits, 1e9 if most_seconds is None else most_seconds
         )
-        runs = shorten_ends(walk, runs)
     return Route(operator, start, tuple(vertices), bits, tuple(runs))
 
 

@@ -1,7 +1,7 @@
 """A plan as data: runs of like steps, each with its prediction."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,18 +34,23 @@ class Run:
     angle: float = 0.0
     count: int = 1
     spacing: Spacing | None = None
+    two_sided: bool = False  # each step expands at its midpoint
 
     @property
     def seconds(self) -> float:
         return min(self.count, 10**300) * self.estimate.seconds
 
     def node(self, k: int) -> Number:
-        """The centre of step k, or the end for k = count."""
+        """The start of step k, or the end for k = count."""
         if k in (0, self.count):
             return self.end if k else self.start.at
         assert self.spacing is not None
         origin, stride, grid = self.spacing
         return (origin + stride * Exact(mpq(k))).rounded(grid)
+
+
+def total_seconds(runs: Iterable[Run]) -> float:
+    return sum(run.seconds for run in runs)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +69,7 @@ class Route:
 
     @property
     def seconds(self) -> float:
-        return sum(run.seconds for run in self.runs)
+        return total_seconds(self.runs)
 
     @property
     def terms(self) -> float:
@@ -98,5 +103,6 @@ class Route:
                     run.angle,
                     estimate.splitting,
                     forms,
+                    run.two_sided,
                 )
                 start, forms = Basis(end), None

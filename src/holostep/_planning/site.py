@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
-from holostep._algebra.number import Number
+from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._planning.cost import Work, shape_of, step_seconds
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.profile import LN2, Profile
 from holostep._series.local import start_forms
+from holostep._series.recurrence import exact_stride
 from holostep._series.start import Basis, InitialValues, Start
 
 NODE_HEIGHT = 7  # about the bits in the length of a step between two rounded nodes
@@ -42,18 +43,32 @@ class Site:
         self.log_radius, self.bearing = chart.nearest(start.at, self.singular_point)
         self.profile = Profile(form, self.log_radius, self.bearing)
         self._shape = shape_of(form)
+        self._has_drift = any(form.b)
         self._deficit = 0.0 if form.ordinary else max(0.0, -complex(form.delta).real)
         self._columns = 2 if isinstance(start, Basis) else 1
         if isinstance(start, InitialValues) and start.value and start.derivative:
             complex_values = not (start.value.is_real and start.derivative.is_real)
             self._columns = 2 if form.stride > 1 or (complex_values and self._shape.is_real) else 1
 
-    def estimate_to(self, end: Number, doubt: float = 0.02) -> Estimate:
+    def estimate_to(self, end: Number, two_sided: bool = False) -> Estimate:
         h = end - self.start.at
-        return self.estimate(*polar(h), h.height, doubt)
+        log_h, direction = polar(h)
+        if not isinstance(h, Exact) and (
+            power := exact_stride(self.forms[-1], h, 4 * self._bits, surds=True)
+        ):
+            height = (power[0].height + power[1].bit_length() / 2) / self._shape.stride
+            return self.estimate(log_h, direction, height, is_surd=power[1] != -1)
+        return self.estimate(log_h, direction, h.height, two_sided=two_sided)
 
     def estimate(
-        self, log_h: float, direction: complex, height: float = NODE_HEIGHT, doubt: float = 0.02
+        self,
+        log_h: float,
+        direction: complex,
+        height: float = NODE_HEIGHT,
+        *,
+        doubt: float = 0.02,
+        two_sided: bool = False,
+        is_surd: bool = False,
     ) -> Estimate:
         """`doubt` is the share of the predicted growth that is not relied on."""
         profile = self.profile
@@ -61,6 +76,10 @@ class Site:
         if log_h >= self.log_radius or peak == math.inf:
             return UNREACHABLE
         growth = profile.growth(log_h, direction) / LN2
+        if two_sided:  # where the Wronskian is not constant, it is computed, and needs the smaller solution
+            growth = min(
+                growth, profile.growth(log_h, -direction) / LN2, -growth if self._has_drift else growth
+            )
         credit = math.floor(growth - doubt * (abs(growth) + peak / 4) - self._small_step_bits(log_h))
         accuracy = self._bits - credit
         guard = _TAIL_GUARD_BITS + math.log2(16 + abs(accuracy) + peak_index)
@@ -71,9 +90,9 @@ class Site:
         small_divisors = self._deficit * math.log2(2.7 * head / self._deficit) if self._deficit > 1 else 0.0
         length = max(accuracy + peak, 32) + small_divisors + _ROUNDING_GUARD_BITS + 6 * math.log2(head)
         mean = length * (0.52 + 0.48 * min(1.0, 1.2 * peak_index / terms))
-        is_real = abs((direction**self._shape.stride).imag) < 1e-12
+        is_real = not is_surd and abs((direction**self._shape.stride).imag) < 1e-12
         seconds, splitting = step_seconds(
-            self._shape, Work(terms, length, mean, height, is_real, self._columns)
+            self._shape, Work(terms, length, mean, height, is_real, self._columns, two_sided)
         )
         return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, peak)
 

@@ -1,7 +1,7 @@
 """Lays steps along a polygon, with short dyadic nodes that keep the path on its side of every singular point.
 
-A step covers at most WIDEST of its radius of convergence, and its end moves by under 1/20 of the room left.
-So the disc of each step holds both its nodes and its piece of the true path. docs/proofs.md has the details.
+A node lies within 1/20 of its distance to the nearest singular point from the true path. The disc of each step
+holds both its nodes and its piece of the true path, so the two paths are homotopic.
 """
 
 import math
@@ -12,11 +12,11 @@ from gmpy2 import mpq
 
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
-from holostep._errors import BudgetError
+from holostep._errors import BudgetError, PrecisionError
 from holostep._planning.geometry import Chart, polar, principal_angle
 from holostep._planning.profile import LN2
 from holostep._planning.route import Run, Spacing
-from holostep._planning.site import NODE_HEIGHT, Site
+from holostep._planning.site import Site
 from holostep._series.start import Basis, Start
 
 WIDEST = 0.9
@@ -44,7 +44,7 @@ class Segment:
 
 
 class Walk:
-    """A walker on the polygon. `site` is the next centre, which lies near `position`: the share `done` of `segment`."""
+    """A walker on the polygon. `site` is the last node, which lies near `position`: the share `done` of `segment`."""
 
     def __init__(
         self, operator: Operator, chart: Chart, start: Start, segments: Sequence[Segment], bits: int
@@ -76,39 +76,55 @@ class Walk:
     def site_at(self, start: Start) -> Site:
         return Site(self._operator, self.chart, start, self.bits, self.log_extent)
 
-    def advance(self, share: mpq, most: int = 1) -> int:
+    def advance(self, share: mpq, most: int = 1, two_sided: bool = False) -> int:
         """Takes up to `most` steps of this share of the segment, as far as one estimate holds. Returns how many."""
         if len(self.runs) >= MOST_RUNS:
             raise too_many_steps()
-        site, segment = self.site, self.segment
-        log_h, count = segment.log_part(share), 1
+        site, segment, before = self.site, self.segment, self.position
+        log_length, count = segment.log_part(share), 1
         if most > 1 and self.runs:
-            log_count = min(site.profile.log_drift_radius(), site.log_radius - math.log(4)) - log_h
+            log_count = min(site.profile.log_drift_radius(), site.log_radius - math.log(4)) - log_length
             count = most if log_count > math.log(most) else max(1, int(math.exp(min(log_count, 600))))
             count -= count > 1 and self.done + count * share == 1  # the last step may have a long end
-        origin, self.done = self.done, self.done + count * share
+        self.done += count * share
         end = self.position = segment.point(self.done)
-        grid = math.floor(min(log_h, self._log_room(end)) / LN2) - 5
-        is_vertex = self.done == 1
-        if not is_vertex or (segment is not self.segments[-1] and end.height > SHORT_POINT_HEIGHT):
-            end = end.rounded(grid)
+        log_room = self.chart.nearest(end)[0] if two_sided else _log_room(site, end)
+        grid = math.floor(min(log_length, log_room) / LN2) - 5
+        is_target = self.done == 1 and segment is self.segments[-1]
+        if self.done < 1 or (end.height > SHORT_POINT_HEIGHT and (two_sided or not is_target)):
+            end = end.rounded(grid - 6 * is_target)
         if count > 1:
-            estimate = site.estimate(log_h, segment.direction, NODE_HEIGHT, _RUN_DOUBT)
-            spacing = Spacing(segment.point(origin), segment.span * Exact(share), grid)
-            self.add(Run(site.start, end, estimate, site.forms, 0.0, count, spacing))
+            log_h = log_length - two_sided * LN2
+            estimate = site.estimate(log_h, segment.direction, doubt=_RUN_DOUBT, two_sided=two_sided)
+            spacing = Spacing(before, segment.span * Exact(share), grid)
+            self.add(Run(site.start, end, estimate, None, 0.0, count, spacing, two_sided))
+        elif two_sided and is_target and end is not self.target:
+            self._arrive(site, before, end)
         elif not (end - site.start.at).is_zero():
-            self.add(
-                Run(
-                    site.start,
-                    end,
-                    site.estimate_to(end),
-                    site.forms,
-                    self._angle(0, self.position, end, site),
-                )
-            )
-        if is_vertex:
+            self.add(self._across(site, before, end) if two_sided else self._onward(site, end))
+        if self.done == 1:
             self.index, self.done = self.index + 1, mpq(0)
         return count
+
+    def _onward(self, site: Site, end: Number) -> Run:
+        return Run(
+            site.start, end, site.estimate_to(end), site.forms, self._angle(0, self.position, end, site)
+        )
+
+    def _across(self, site: Site, before: Number, end: Number) -> Run:
+        middle = self.site_at(Basis((site.start.at + end) / 2))
+        for point in (before, self.position, end):
+            _log_room(middle, point)
+        return Run(site.start, end, middle.estimate_to(end, two_sided=True), middle.forms, two_sided=True)
+
+    def _arrive(self, site: Site, before: Number, near: Number) -> None:
+        """A long target would make the midpoint long, so a short last step follows the two-sided one."""
+        if (self.target - near).is_zero() is None:  # the node lies inside the ball of an uncertain target
+            near = near + (site.start.at - near) / 2**10
+        if near != site.start.at:
+            self.add(self._across(site, before, near))
+        if not (self.target - near).is_zero():
+            self.add(self._onward(self.site, self.target))
 
     def add(self, run: Run) -> None:
         self.runs.append(run)
@@ -121,15 +137,6 @@ class Walk:
         angle = self._angle(vertices_passed, position, end, site)
         return Run(site.start, end, site.estimate_to(end), site.forms, angle)
 
-    def _log_room(self, point: Number) -> float:
-        """How far inside the disc of the present site the point lies."""
-        site = self.site
-        if site.log_radius == math.inf:
-            return math.inf
-        room = -math.expm1(polar(point - site.start.at)[0] - site.log_radius)
-        assert room > 1e-3, "a step must stay inside its disc"
-        return site.log_radius + math.log(room)
-
     def _angle(self, vertices_passed: int, position: Number, end: Number, site: Site) -> float:
         """The argument of `end` about a singular start: principal on the first segment, and continued."""
         if site.singular_point is None:
@@ -138,6 +145,19 @@ class Walk:
         spokes = [point - site.start.at for point in (*corners, position, end)]
         turns = [principal_angle(after / before) for before, after in pairwise(spokes) if before != after]
         return principal_angle(spokes[0]) + sum(turns)
+
+
+def _log_room(site: Site, point: Number) -> float:
+    """How far inside the disc of the site the point lies, which it must."""
+    if site.log_radius == math.inf:
+        return math.inf
+    room = -math.expm1(polar(point - site.start.at)[0] - site.log_radius)
+    if not room > 1e-3:
+        raise PrecisionError(
+            f"The path is not known well enough near {point} to keep it clear of the singular points. "
+            "Give its vertices more digits."
+        )
+    return site.log_radius + math.log(room)
 
 
 def too_many_steps() -> BudgetError:

@@ -25,10 +25,12 @@ def run_recurrence(
     indices: range,
     small: mpz,
     cut: int,
+    square: int = -1,
 ) -> Lanes:
     """The terms at `indices` that follow `window`, each part rounded down once.
 
-    Stops early once a whole window of terms lies strictly between -small and small.
+    Stops early once a whole window of terms lies strictly between -small and small. `square` is that of the
+    unit of the second part: -1 for i.
     """
     shape = tuple((slot, bool(q[1] or q[2])) for slot, q in coefficients.items())
     first, stride = indices.start, indices.step
@@ -36,8 +38,8 @@ def run_recurrence(
         _values(q, first - slot.lag * stride, stride) if varies else q[0]
         for (slot, varies), q in zip(shape, coefficients.values())
     ]
-    loop = _compiled(shape, parts, len(window), len(window[0]))
-    return loop(window, values, repeat(None, len(indices)), -small, small, cut)
+    loop = _compiled(shape, parts, len(window), len(window[0]), square != -1)
+    return loop(window, values, repeat(None, len(indices)), -small, small, cut, square)
 
 
 def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:
@@ -51,13 +53,15 @@ def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:
 
 
 @lru_cache(maxsize=256)
-def _compiled(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> Callable[..., Lanes]:
+def _compiled(
+    shape: _Shape, parts: tuple[int, ...], lanes: int, order: int, surd: bool
+) -> Callable[..., Lanes]:
     namespace: dict[str, Callable[..., Lanes]] = {}
-    exec(compile(_source(shape, parts, lanes, order), "<holostep kernel>", "exec"), namespace)
+    exec(compile(_source(shape, parts, lanes, order, surd), "<holostep kernel>", "exec"), namespace)
     return namespace["loop"]
 
 
-def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> str:
+def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int, surd: bool) -> str:
     """In the text, q3 is the fourth coefficient, and w1_2 is the term of lane 1 that lies 2 strides back."""
     every_lane, lags = range(lanes), range(order, 0, -1)
     varying = [f"q{i}" for i, (_, varies) in enumerate(shape) if varies]
@@ -65,7 +69,7 @@ def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> st
     for base in range(0, lanes, len(parts)):
         lane_of = {part: base + i for i, part in enumerate(parts)}
         for part in parts:
-            body += _numerator_lines(shape, lane_of, part)
+            body += _numerator_lines(shape, lane_of, part, surd)
         quotients = _quotients(shape, parts)
         for part, lane in lane_of.items():
             body += [f"w{lane}_{lag} = w{lane}_{lag - 1}" for lag in lags if lag > 1]
@@ -81,16 +85,19 @@ def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int) -> st
         *("    " + line for line in body),
         f"return [{', '.join(f'out{i}' for i in every_lane)}]",
     ]
-    return "def loop(window, values, turns, low, high, cut):\n" + "".join(f"    {line}\n" for line in lines)
+    return "def loop(window, values, turns, low, high, cut, square):\n" + "".join(
+        f"    {line}\n" for line in lines
+    )
 
 
-def _numerator_lines(shape: _Shape, lane_of: dict[int, int], target: int) -> list[str]:
+def _numerator_lines(shape: _Shape, lane_of: dict[int, int], target: int, surd: bool) -> list[str]:
     products: dict[bool, list[str]] = {True: [], False: []}
     for i, (slot, _) in enumerate(shape):
         for part, lane in lane_of.items():
             landing = product_part(slot.part, part)
             if slot.lag and landing and landing[0] == target:
-                products[slot.long].append(f"{'+' if landing[1] > 0 else '-'} q{i} * w{lane}_{slot.lag}")
+                sign = "+" if not landing[1] else "+ square *" if surd else "-"
+                products[slot.long].append(f"{sign} q{i} * w{lane}_{slot.lag}")
     name = f"n{target}"
     lines: list[str] = []
     for long in (True, False):

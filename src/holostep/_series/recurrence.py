@@ -7,7 +7,7 @@ integers. Long ones are cut to a number of binary places that follows the length
 import math
 from typing import NamedTuple
 
-from gmpy2 import lcm, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from holostep._algebra.number import ONE, Exact, Number
 from holostep._algebra.precision import working_precision
@@ -17,6 +17,7 @@ from holostep._series.parts import EPSILON, IMAGINARY, REAL
 
 Quadratic = tuple[mpz, mpz, mpz]
 _ZERO = mpz(0)
+_LONGEST_LAZY_STRIDE = 64
 
 
 class Slot(NamedTuple):
@@ -38,17 +39,44 @@ def short_height(bits: float) -> float:
     return max(192, bits / 4)
 
 
-class Recurrence:
-    """`coefficients(cut)` gives D·Q₀ and -D·Qⱼ as integer polynomials in n, constant term first."""
+def exact_stride(form: LocalForm, h: Number, max_height: float, surds: bool) -> tuple[Exact, int] | None:
+    """h^stride as x + ωy with short rational x and y, and ω²: -1, or with `surds` a positive integer."""
+    if isinstance(h, Exact):
+        if h.height * form.stride > max_height:
+            return None
+    elif h.uncertain or form.stride > _LONGEST_LAZY_STRIDE:
+        return None
+    power = h**form.stride
+    if isinstance(power, Exact):
+        return power, -1
+    if not (surds and h.is_real and form.resonance is None):
+        return None
+    square = power * power
+    data = (form.delta, *form.a, *form.b, *form.c)
+    if not isinstance(square, Exact) or not all(
+        x.is_real and x.height <= max_height for x in (square, *data)
+    ):
+        return None
+    # ±√(n/m) = ±√(nm)/m
+    top, bottom = square.re.numerator, square.re.denominator
+    return Exact(0, mpq(power.sign(), bottom)), int(top * bottom)
 
-    def __init__(self, form: LocalForm, h: Number, max_height: float) -> None:
+
+class Recurrence:
+    """`coefficients(cut)` gives D·Q₀ and -D·Qⱼ as integer polynomials in n, constant term first.
+
+    With `surds`, the second part of a coefficient may stand for √`square` instead of i.
+    """
+
+    def __init__(self, form: LocalForm, h: Number, max_height: float, surds: bool = False) -> None:
         self.stride = form.stride
         self.order = (len(form.a) - 1) // form.stride
         self.resonance = form.resonance
         self._h = h
         self._long: list[_Entry] = []
         self._long_divisor = form.delta.height > max_height
-        short = self._sort_entries(form, max_height)
+        h_stride, self.square = exact_stride(form, h, max_height, surds) or (None, -1)
+        short = self._sort_entries(form, h_stride, max_height)
         self._denominator = mpz(1)
         for _, _, x in short:
             self._denominator = lcm(self._denominator, x.re.denominator, x.im.denominator)
@@ -79,19 +107,25 @@ class Recurrence:
         # Each part is off by under 2^-cut plus its radius; a complex error and the norm add 1/2 + 2 bits.
         return max(-cut, self._radius_bits) + 4 + math.log2(len(self._long))
 
-    def _sort_entries(self, form: LocalForm, max_height: float) -> list[tuple[int, int, Exact]]:
+    def _sort_entries(
+        self, form: LocalForm, h_stride: Exact | None, max_height: float
+    ) -> list[tuple[int, int, Exact]]:
         """Returns the short coefficients times hʲ, and keeps the long ones without it."""
         short = []
         h_power: Number | None = ONE
-        h_stride = self._h**self.stride if self._h.height * self.stride <= max_height else None
         for j in range(0, len(form.a), self.stride):
             if j and h_power is not None:
-                h_power = None if h_stride is None or h_power.height > max_height else h_power * h_stride
+                if h_stride is None or (h_power.height > max_height and self.square == -1):
+                    h_power = None
+                else:  # where h_power holds ω, the complex product has used -1 for ω²
+                    squared = self.square != -1 and not h_power.is_real
+                    h_power = h_power * h_stride * -self.square if squared else h_power * h_stride
             a, b = form.a[j], form.b[j]
             for power, x in enumerate((form.c[j], a * form.delta + b if a else b, a)):
                 if not x:
                     continue
-                if h_power is None or x.height > max_height or (not j and self._long_divisor):
+                is_long = x.height > max_height or (not j and self._long_divisor)
+                if h_power is None or (is_long and self.square == -1):
                     self._long.append(_Entry(j, power, x))
                 else:
                     scaled = x * h_power

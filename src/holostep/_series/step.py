@@ -18,6 +18,7 @@ from holostep._series.start import Basis, Frobenius, InitialValues, Start
 from holostep._series.summation import Seed, Summation
 
 _Pair = tuple[acb, acb]
+_Totals = dict[int, tuple[acb, ...]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +26,8 @@ class StepTask:
     """A step as plain data. The sums are wanted to 2^tolerance, which is about `bits` relative bits.
 
     `angle` is the argument of end - centre, continued along the path, to well within π. It picks the
-    branch at a singular centre. `forms` saves the re-expansion where the planner has done it.
+    branch at a singular centre. `forms` saves the re-expansion where the planner has done it. A `two_sided`
+    step expands at its midpoint and sums at both ends, which covers twice the length with the same terms.
     """
 
     operator: Operator
@@ -36,6 +38,11 @@ class StepTask:
     angle: float = 0.0
     splitting: bool = False
     forms: tuple[LocalForm, ...] | None = None
+    two_sided: bool = False
+
+    @property
+    def centre(self) -> Number:
+        return (self.start.at + self.end) / 2 if self.two_sided else self.start.at
 
 
 class StepSum(NamedTuple):
@@ -55,8 +62,10 @@ def finish(summation: Summation) -> None:
 def sum_step(task: StepTask, drive: Callable[[Summation], None] = finish) -> StepSum:
     """`drive` must advance each summation until it is done."""
     sums = _Sums(task, drive)
-    forms = task.forms or start_forms(task.operator, task.start)
-    if forms[0].ordinary:
+    forms = task.forms or start_forms(task.operator, Basis(task.centre) if task.two_sided else task.start)
+    if task.two_sided:
+        columns = _two_sided_columns(sums, forms[0])
+    elif forms[0].ordinary:
         columns = _ordinary_columns(sums, forms[0])
     else:
         columns = [_frobenius_column(sums, form) for form in forms]
@@ -93,19 +102,23 @@ class _Sums:
 
     def __init__(self, task: StepTask, drive: Callable[[Summation], None]) -> None:
         self.task, self._drive = task, drive
-        self.h = task.end - task.start.at
+        self.h = task.end - task.centre
         self.terms = self.working_bits = 0
         self.lost_bits = 0.0
 
-    def run(self, form: LocalForm, seeds: Callable[[Recurrence, int], list[Seed]]) -> list[dict[int, _Pair]]:
+    def run(self, form: LocalForm, seeds: Callable[[Recurrence, int], list[Seed]]) -> list[_Totals]:
         """`seeds` is told the recurrence, and how many bits of the first terms count."""
         task = self.task
         majorant = Majorant(form, self.h)
         length = max(64, math.ceil(majorant.weight_bits(0, 1)) - task.tolerance)
-        recurrence = Recurrence(form, self.h, 64 * length if task.splitting else short_height(length))
+        recurrence = Recurrence(
+            form, self.h, 64 * length if task.splitting else short_height(length), surds=True
+        )
         columns = []
         for seed in seeds(recurrence, length + 8):
-            summation = Summation(recurrence, majorant, seed, task.tolerance, splitting=task.splitting)
+            summation = Summation(
+                recurrence, majorant, seed, task.tolerance, splitting=task.splitting, two_sided=task.two_sided
+            )
             self._drive(summation)
             state = summation.state
             size = max([lane[0].bit_length() for lane in state.sums]) + state.sum_unit
@@ -118,7 +131,7 @@ class _Sums:
 
 def _ordinary_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
     start, bits = sums.task.start, sums.task.bits
-    one, zero = acb(1), acb(0)
+    zero = acb(0)
     if isinstance(start, InitialValues):
         wanted = (bool(start.value), bool(start.derivative))
     else:  # at an ordinary point, ψ₊ = t + ... and ψ₋ = 1 + 0·t + ...
@@ -127,12 +140,11 @@ def _ordinary_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
 
     def seeds(recurrence: Recurrence, seed_bits: int) -> list[Seed]:
         nonlocal scale
-        if form.stride > 1:
-            return [Seed(first, [[one]]) for first in (0, 1) if wanted[first]]
-        if isinstance(start, InitialValues) and all(wanted) and _one_series_is_cheaper(sums.task, recurrence):
-            seed, scale = _scaled_seed(start, sums.h, seed_bits)
+        mixed = isinstance(start, InitialValues) and all(wanted) and form.stride == 1
+        if mixed and _one_series_is_cheaper(sums.task, recurrence):
+            seed, scale = _scaled_seed(sums.task, sums.h, seed_bits)
             return [seed]
-        return [Seed(0, [column for column, use in zip(([one, zero], [zero, one]), wanted) if use])]
+        return _basis_seeds(form, wanted)
 
     totals = [column[REAL] for column in sums.run(form, seeds)]
     h = sums.h.ball(bits)
@@ -153,17 +165,42 @@ def _ordinary_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
         return [(value, sum((x * column[1] for x, column in zip(factors, columns)), zero))]
 
 
+def _basis_seeds(form: LocalForm, wanted: tuple[bool, bool]) -> list[Seed]:
+    """(A₀, A₁) = (1, 0) and (0, 1). With a stride, they use different indices and are summed apart."""
+    one, zero = acb(1), acb(0)
+    if form.stride > 1:
+        return [Seed(first, [[one]]) for first in (0, 1) if wanted[first]]
+    return [Seed(0, [column for column, use in zip(([one, zero], [zero, one]), wanted) if use])]
+
+
+def _two_sided_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
+    """M(h)·M(-h)⁻¹, where M holds the two solutions and their derivatives in x = t/h."""
+    totals = sums.run(form, lambda *_: _basis_seeds(form, (True, True)))
+    (f, df, p, dp), (g, dg, q, dq) = (column[REAL] for column in totals)
+    h = sums.h.ball(sums.task.bits)
+    with working_precision(sums.task.bits):
+        # At x = -1 the derivative is -Σ(-1)ᵐ m·Aₘ. Without p1, the Wronskian stays 1.
+        wronskian = q * dp - p * dq if any(form.b) else acb(1)
+        return [
+            ((g * dp - f * dq) / wronskian, (dg * dp - df * dq) / (wronskian * h)),
+            ((g * p - f * q) * h / wronskian, (dg * p - df * q) / wronskian),
+        ]
+
+
 def _one_series_is_cheaper(task: StepTask, recurrence: Recurrence) -> bool:
     """Also, the radius of an uncertain value would be inflated by the majorant in a single series."""
     start = task.start
     assert isinstance(start, InitialValues)
     if start.value.uncertain or start.derivative.uncertain or task.end.uncertain or start.at.uncertain:
         return False
-    return not recurrence.is_real or (start.value.is_real and start.derivative.is_real and task.end.is_real)
+    is_complex = not recurrence.is_real and recurrence.square == -1
+    return is_complex or (start.value.is_real and start.derivative.is_real and task.end.is_real)
 
 
-def _scaled_seed(start: InitialValues, h: Number, bits: int) -> tuple[Seed, arb]:
+def _scaled_seed(task: StepTask, h: Number, bits: int) -> tuple[Seed, arb]:
     """The terms (ψ, hψ′) brought to size 1, and the factor that undoes it."""
+    start = task.start
+    assert isinstance(start, InitialValues)
     slope = start.derivative * h
     size = max(start.value.log2_abs(), slope.log2_abs())
     exponent = math.ceil(size) if math.isfinite(size) else 0

@@ -7,18 +7,19 @@ the tolerance allows.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
-from flint import acb
+from flint import acb, arb
 from gmpy2 import mpz
 
+from holostep._algebra.precision import working_precision
 from holostep._series.fixed import add_bits, from_fixed, radius_bits, to_fixed
 from holostep._series.kernel import Lanes, run_recurrence
 from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, IMAGINARY, REAL, parts_in_use
 from holostep._series.recurrence import Quadratic, Recurrence, Slot
-from holostep._series.splitting import Jump, Splitting, apply_jump, term_bits
+from holostep._series.splitting import Jump, Splitting
+from holostep._series.sums import mirrored, term_sums
 
 _ZERO, _ONE = mpz(0), mpz(1)
 _BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
@@ -42,7 +43,7 @@ class SumState:
     unit: int  # of `window`
     window: Lanes
     sum_unit: int
-    sums: Lanes  # ΣAₘ and Σm·Aₘ of each lane
+    sums: Lanes  # of each lane, as `term_sums` gives them
     error_bits: float
     peak_bits: int  # of the largest term
     longest: int  # the length of the longest term
@@ -59,7 +60,7 @@ class Summation:
     """Call `advance` until `state.done`. Then Σ max(m, 1)·‖error of term m‖ ≤ 2^state.error_bits.
 
     The sum runs over all m, with the terms not computed taken as zero. The error is meant to be below
-    2^tolerance. If `keep` is set, `chunks` receives every term.
+    2^tolerance. If `keep` is set, `chunks` receives every term. If `two_sided`, the series is summed at -h too.
     """
 
     def __init__(
@@ -71,8 +72,12 @@ class Summation:
         *,
         splitting: bool = False,
         keep: bool = False,
+        two_sided: bool = False,
     ) -> None:
-        self.recurrence, self._majorant, self._tolerance = recurrence, majorant, tolerance
+        # A unit in each part of x + y√d is worth up to 1 + √d.
+        self._surd_bits = 0 if recurrence.square == -1 else recurrence.square.bit_length() // 2 + 2
+        self.recurrence, self._majorant, self._tolerance = recurrence, majorant, tolerance - self._surd_bits
+        self._two_sided = two_sided
         is_real = recurrence.is_real and all(x.imag.is_zero() for column in seed.columns for x in column)
         self.parts = parts_in_use(not is_real, recurrence.resonance is not None)
         self.chunks: list[Chunk] | None = [] if keep else None
@@ -94,7 +99,8 @@ class Summation:
             # Leaving out the rest is a residual at `order` indices, each at most G times the largest term.
             weight = majorant.weight_bits(first, first + recurrence.order * stride)
             residual = size_bits + state.unit + max(length, 3) + 2 + math.log2(recurrence.order)
-            state.error_bits, state.done = add_bits(state.error_bits, weight + residual), True
+            state.error_bits = add_bits(state.error_bits, weight + residual) + self._surd_bits
+            state.done = True
             return
         if self._wants_splitting and length >= _LEAST_SPLITTING_BITS and self._resonance_is_past():
             perturbation = self._jump(length)
@@ -105,22 +111,30 @@ class Summation:
         )
         state.error_bits = add_bits(state.error_bits, majorant.weight_bits(first, state.index) + residual)
 
-    def totals(self) -> list[dict[int, tuple[acb, acb]]]:
-        """For each solution, ΣAₘ and Σm·Aₘ as balls: under REAL, and with a logarithm also under EPSILON."""
+    def totals(self) -> list[dict[int, tuple[acb, ...]]]:
+        """For each solution, its `term_sums` as balls: under REAL, and with a logarithm also under EPSILON."""
         state, width = self.state, len(self.parts)
         columns = []
         for base in range(0, len(state.sums), width):
-            lanes = {
-                part: [from_fixed(x, state.sum_unit, state.error_bits) for x in lane]
-                for part, lane in zip(self.parts, state.sums[base : base + width])
-            }
-            column = {}
-            for part in (REAL, EPSILON):
-                if part in lanes:
-                    real, imaginary = lanes[part], lanes.get(part | IMAGINARY, (0, 0))
-                    column[part] = (acb(real[0], imaginary[0]), acb(real[1], imaginary[1]))
-            columns.append(column)
+            lanes = dict(zip(self.parts, state.sums[base : base + width]))
+            columns.append(
+                {
+                    part: tuple(map(self._ball, lanes[part], lanes.get(part | IMAGINARY, (None,) * 4)))
+                    for part in (REAL, EPSILON)
+                    if part in lanes
+                }
+            )
         return columns
+
+    def _ball(self, first_part: mpz, second_part: mpz | None) -> acb:
+        unit, error_bits, square = self.state.sum_unit, self.state.error_bits, self.recurrence.square
+        real = from_fixed(first_part, unit, error_bits)
+        if second_part is None:
+            return acb(real)
+        if square == -1:
+            return acb(real, from_fixed(second_part, unit, error_bits))
+        with working_precision(max(first_part.bit_length(), second_part.bit_length()) + self._surd_bits + 8):
+            return acb(real + from_fixed(second_part, unit) * arb(square).sqrt())
 
     def build_jump(self, splitting: Splitting, first: int, leaves: int) -> Jump:
         """A hook for those who share the work out."""
@@ -142,7 +156,7 @@ class Summation:
                 lanes.append([to_fixed(x, unit) for x in balls] if balls else [_ZERO] * len(column))
                 error = max(error, *map(radius_bits, balls)) if balls else error
         window = [[_ZERO] * recurrence.order for _ in lanes]
-        sums = [[_ZERO, _ZERO] for _ in lanes]
+        sums = [[_ZERO] * (4 if self._two_sided else 2) for _ in lanes]
         # Each of at most two terms is off by under √2 (radius + unit).
         state = self.state = SumState(seed.first, unit, window, unit, sums, weight + error + 3, unit, 0)
         self._absorb(lanes, True)
@@ -187,7 +201,9 @@ class Summation:
             terms = self._resonant_term(coefficients, cut)
         else:
             indices = range(first, last, stride)
-            terms = run_recurrence(coefficients, state.window, self.parts, indices, _ONE << small_bits, cut)
+            terms = run_recurrence(
+                coefficients, state.window, self.parts, indices, _ONE << small_bits, cut, recurrence.square
+            )
         longest = self._absorb(terms, in_head or not recurrence.is_exact)
         return (
             -math.inf
@@ -209,18 +225,20 @@ class Summation:
         state, recurrence = self.state, self.recurrence
         coefficients = recurrence.coefficients(0)
         if self._splitting is None:
-            self._splitting = Splitting(coefficients, recurrence.order, recurrence.stride)
+            self._splitting = Splitting(
+                coefficients, recurrence.order, recurrence.stride, recurrence.square, self._two_sided
+            )
         leaf, head = self._splitting.leaf_length, self._majorant.head
-        count = length // term_bits(coefficients, state.index + length // 32)
+        count = int(length / self._splitting.term_bits(state.index + length // 32))
         if state.index < head and self._majorant.growth_bits(0) > length / 16:
             count = min(count, head // (12 * recurrence.stride))
         leaves = max(1, count // leaf)
         jump = self.build_jump(self._splitting, state.index, leaves)
-        state.window, sums = apply_jump(jump, state.window, self.parts)
-        self._add_sums(sums)
+        state.window, sums = self._splitting.land(jump, state.window, self.parts)
+        self._add_sums([mirrored(lane, state.index) for lane in sums])
         state.index += leaves * leaf * recurrence.stride
         self._note_length(_longest(state.window))
-        state.error_bits = add_bits(state.error_bits, state.unit + 1)  # the two sums are rounded as well
+        state.error_bits = add_bits(state.error_bits, state.unit + 1)  # the sums are rounded as well
         return -math.inf
 
     def _absorb(self, terms: Lanes, measure: bool) -> int:
@@ -228,13 +246,8 @@ class Summation:
         state, stride, order = self.state, self.recurrence.stride, self.recurrence.order
         if self.chunks is not None:
             self.chunks.append(Chunk(state.index, state.unit, terms))
+        self._add_sums([term_sums(lane, state.index, stride, self._two_sided) for lane in terms])
         state.index += len(terms[0]) * stride
-        sums = []
-        for lane in terms:
-            # Summation by parts: Σ m·Aₘ = (next index)·ΣAₘ - stride·Σ(partial sums).
-            partial = list(accumulate(lane))
-            sums.append([partial[-1], state.index * partial[-1] - stride * sum(partial, _ZERO)])
-        self._add_sums(sums)
         state.window = [(old + new[-order:])[-order:] for old, new in zip(state.window, terms)]
         longest = _longest(terms) if measure else 0
         self._note_length(longest)
@@ -243,7 +256,7 @@ class Summation:
     def _add_sums(self, sums: Lanes) -> None:
         lift = self.state.unit - self.state.sum_unit
         self.state.sums = [
-            [old[0] + (new[0] << lift), old[1] + (new[1] << lift)] for old, new in zip(self.state.sums, sums)
+            [x + (y << lift) for x, y in zip(old, new)] for old, new in zip(self.state.sums, sums)
         ]
 
     def _note_length(self, length: int) -> None:
