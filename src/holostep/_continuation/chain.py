@@ -81,11 +81,21 @@ def transport(
 def run_route(route: Route, job: Job) -> Outcome:
     if not route.runs:
         return Outcome(_at_start(route), Effort(working_bits=route.bits))
-    product, effort = BalancedProduct(route.step_bits + 16), Effort()
-    for step in job.step_sums(route):
-        product.push(step.matrix)
-        effort |= Effort(1, step.terms, step.working_bits, step.lost_bits)
-    return Outcome(product.total(), effort)
+    with job:
+        product, effort = BalancedProduct(route.step_bits + 16), Effort()
+        if (saved := job.saved_pass(route)) is not None:
+            product.stack, effort = [*saved.stack], Effort(**saved.effort)
+            if saved.matrix is not None:
+                return Outcome(acb_mat(saved.matrix), effort)
+        for step in job.step_sums(route, saved):
+            product.push(step.matrix)
+            effort |= Effort(1, step.terms, step.working_bits, step.lost_bits)
+            if saved is not None:
+                saved.note_step(product.stack, effort._asdict())
+        matrix = product.total()
+        if saved is not None:
+            saved.note_end(matrix, effort._asdict())
+        return Outcome(matrix, effort)
 
 
 def _at_start(route: Route) -> acb_mat:

@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 from holostep._continuation.progress import Progress
@@ -16,6 +16,9 @@ from holostep._series.step import StepSum, sum_step
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from holostep._continuation.checkpoint import SavedPass
+    from holostep._continuation.supervisor import Supervisor
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -51,28 +54,57 @@ class Job:
         **unknown: object,
     ) -> None:
         if unknown:
-            raise TypeError(f"unexpected keyword argument {next(iter(unknown))!r}")
-        self.max_seconds = max_seconds
-        limit = self.max_seconds
-        if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not limit > 0):
-            raise InputError(f"max_seconds must be a positive number, or None for no limit, not {limit!r}.")
+            raise _unknown_option(next(iter(unknown)))
+        self.max_seconds, self._workers, self._executor = max_seconds, workers, executor
+        self._progress, self._checkpoint, self._keep_checkpoint = progress, checkpoint, keep_checkpoint
+        self._describe: Describe | None = None
+        self._supervisor: Supervisor | None = None
+        self._depth = 0
+        self._is_plain = workers is executor is checkpoint is None and progress in (None, False)
+        if not self._is_plain or keep_checkpoint or max_seconds is not DEFAULT_MAX_SECONDS:
+            self._check_options()
 
     def running(self, describe: Describe | None = None) -> Job:
+        """`describe` names the problem for a checkpoint; without it, the call refuses one."""
+        self._describe = describe
         return self
 
     def __enter__(self) -> Job:
+        if not (self._is_plain or self._depth):
+            from holostep._continuation.checkpoint import Checkpoint
+            from holostep._continuation.supervisor import Supervisor
+
+            checkpoint = None
+            if self._checkpoint is not None:
+                if self._describe is None:
+                    raise _no_checkpoint_here()
+                checkpoint = Checkpoint(self._checkpoint, self._describe(), self._keep_checkpoint)
+            self._supervisor = Supervisor(self._workers, self._executor, self._progress, checkpoint)
+        self._depth += 1
         return self
 
-    def __exit__(self, *exception: Any) -> None:
-        pass
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self._depth -= 1
+        if self._supervisor is not None and not self._depth:
+            supervisor, self._supervisor, self._describe = self._supervisor, None, None
+            supervisor.close(error)
 
     def spreads(self, seconds: float) -> bool:
-        return False
+        """Whether to give work of this length to `map`: it would use workers, and bypass no checkpoint."""
+        supervisor = self._supervisor
+        return supervisor is not None and self._checkpoint is None and supervisor.is_worth_sharing(seconds)
 
     def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task], seconds: float) -> list[Answer]:
-        return [function(task) for task in tasks]
+        """The answers in order. `function` is a top-level one, and `seconds` is predicted for all tasks."""
+        with self:
+            if self._supervisor is None:
+                return [function(task) for task in tasks]
+            return self._supervisor.map(function, list(tasks), seconds)
 
     def require_affordable(self, seconds: float, memory_bytes: float = 0.0) -> None:
+        """Also tells the progress meter that this much work is to come."""
+        if self._checkpoint is not None and self._supervisor is None:
+            raise _no_checkpoint_here()
         if seconds == math.inf:
             raise BudgetError("This job is predicted to need over 10^15 terms in one sum. Take more steps.")
         if self.max_seconds is not None and seconds > self.max_seconds:
@@ -85,13 +117,58 @@ class Job:
                 f"This job is predicted to need {memory_bytes / 1e9:.3g} GB of memory, and "
                 f"{_memory_limit() / 1e9:.3g} GB are available. Ask for fewer digits, or take more steps."
             )
+        if self._supervisor is not None:
+            self._supervisor.meter.expect(seconds)
 
-    def step_sums(self, route: Route) -> Iterator[StepSum]:
-        """The sums of the steps of a route, in order."""
+    def saved_pass(self, route: Route) -> SavedPass | None:
+        """What the checkpoint holds of this route, if there is a checkpoint."""
+        return None if self._supervisor is None else self._supervisor.saved_pass(route)
+
+    def step_sums(self, route: Route, saved: SavedPass | None = None) -> Iterator[StepSum]:
+        """The sums of the steps of a route, in order, after those that are saved."""
         operator = route.operator
         order = max(len(operator.p2), len(operator.p1) + 1, len(operator.p0) + 2)
         self.require_affordable(route.seconds, route.working_bits / 8 * _NUMBERS_ALIVE * max(1, order / 4))
-        return map(sum_step, route.tasks())
+        if self._supervisor is not None:
+            return self._supervisor.step_sums(route, saved)
+        return map(sum_step, route.tasks()) if self._is_plain else self._step_sums_alone(route)
+
+    def _step_sums_alone(self, route: Route) -> Iterator[StepSum]:
+        with self:
+            yield from self.step_sums(route)
+
+    def _check_options(self) -> None:
+        limit, workers, path = self.max_seconds, self._workers, self._checkpoint
+        if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not limit > 0):
+            raise InputError(f"max_seconds must be a positive number, or None for no limit, not {limit!r}.")
+        if workers is not None:
+            if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
+                raise InputError(f"workers must be a whole number, 1 or more, not {workers!r}.")
+            self._workers = int(workers)
+        executor: Any = self._executor
+        if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another kind
+            self._executor = executor.get_executor()
+        elif executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise InputError(
+                f"executor must be an instance of concurrent.futures.Executor, not {executor!r}."
+            )
+        if not (self._progress is None or isinstance(self._progress, bool) or callable(self._progress)):
+            raise InputError(f"progress must be True, False or a callable, not {self._progress!r}.")
+        if path is not None and not (isinstance(path, str | os.PathLike) and os.fspath(path)):
+            raise InputError(f"checkpoint must be the path of a file, not {path!r}.")
+        if self._keep_checkpoint and path is None:
+            raise InputError("keep_checkpoint needs a checkpoint to keep. Add checkpoint=path.")
+
+
+def _unknown_option(name: str) -> TypeError:
+    return TypeError(
+        f"unexpected keyword argument {name!r}; besides its own arguments, "
+        f"this call takes {', '.join(Options.__annotations__)}"
+    )
+
+
+def _no_checkpoint_here() -> InputError:
+    return InputError("This computation cannot be resumed from a checkpoint. Leave out checkpoint=.")
 
 
 @cache
