@@ -1,0 +1,193 @@
+"""Series that are kept, so that they serve a whole disc. docs/proofs-integrals.md has the arguments."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, repeat
+from operator import mul
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, arb_poly
+
+from holostep._algebra.number import Exact, Number
+from holostep._algebra.operator import Operator
+from holostep._algebra.precision import working_precision
+from holostep._series.local import LocalForm, start_forms
+from holostep._series.majorant import Majorant
+from holostep._series.parts import EPSILON, IMAGINARY, REAL
+from holostep._series.recurrence import Recurrence, short_height
+from holostep._series.start import Basis, Frobenius
+from holostep._series.step import branch_log, branch_power, finish
+from holostep._series.summation import Seed, Summation
+
+Pair = tuple[acb, acb]  # ψ and ψ′
+
+
+class Series(NamedTuple):
+    """A power series Σ (pₘ + eₘ) xᵐ on |x| ≤ 1, with pₘ in the balls of `polynomial` and Σ|eₘ| ≤ `error`.
+
+    The methods round to the working precision. Those from `local_solutions`, and their linear
+    combinations, also have Σ m|eₘ| ≤ `error`.
+    """
+
+    polynomial: acb_poly
+    error: arb
+
+    def plus(self, other: "Series") -> "Series":
+        return Series(self.polynomial + other.polynomial, self.error + other.error)
+
+    def scaled(self, factor: acb) -> "Series":
+        return Series(self.polynomial * factor, self.error * factor.abs_upper())
+
+    def times(self, other: "Series") -> "Series":
+        error = self.error * other.error
+        for first, second in ((self, other), (other, self)):
+            if not second.error.is_zero():
+                error += second.error * sum(map(acb.abs_upper, first.polynomial.coeffs()), arb(0))
+        return Series(self.polynomial * other.polynomial, error)
+
+
+class LocalSolution(NamedTuple):
+    """t^exponent Σₖ series[k](t/radius) logᵏ t. `is_real` says that the true series have real coefficients."""
+
+    exponent: Number
+    series: tuple[Series, ...]
+    is_real: bool
+
+
+def error_ball(bound: arb, is_real: bool = False) -> acb:
+    """Holds every number, or every real one, whose modulus is at most the bound."""
+    interval = arb(0, bound.abs_upper())
+    return acb(interval) if is_real else acb(interval, interval)
+
+
+def local_solutions(
+    operator: Operator, start: Basis | Frobenius, radius: Exact, tolerance: int
+) -> list[LocalSolution]:
+    """1 + O(x²) and x + O(x²) at an ordinary point, and the branches that `start` names at a singular one.
+
+    The errors are about 2^tolerance. The terms shown are exact, as is the first term of a branch.
+    """
+    one, zero = acb(1), acb(0)
+    solutions = []
+    for form in start_forms(operator, start):
+        if not form.ordinary:
+            seeds = [Seed(0, [[one]])]
+        elif form.stride > 1:
+            seeds = [Seed(0, [[one]]), Seed(1, [[one]])]
+        else:
+            seeds = [Seed(0, [[one, zero], [zero, one]])]
+        majorant = Majorant(form, radius)
+        length = max(64, math.ceil(majorant.weight_bits(0, 1)) - tolerance)
+        recurrence = Recurrence(form, radius, short_height(length))
+        for seed in seeds:
+            summation = Summation(recurrence, majorant, seed, tolerance, keep=True)
+            finish(summation)
+            solutions += [_kept(summation, form, column) for column in range(len(seed.columns))]
+    return solutions
+
+
+def _kept(summation: Summation, form: LocalForm, column: int) -> LocalSolution:
+    parts, is_real = summation.parts, IMAGINARY not in summation.parts
+
+    def terms(part: int) -> list[arb]:
+        lane, found = column * len(parts) + parts.index(part), [arb(0)] * summation.state.index
+        for first, unit, lanes in summation.chunks or ():
+            last = first + len(lanes[lane]) * form.stride
+            found[first : last : form.stride] = [arb((int(term), unit)) for term in lanes[lane]]
+        return found
+
+    # The bound holds for the real and the imaginary parts apart, so twice it holds for the terms.
+    error = arb((1, math.ceil(summation.state.error_bits) + (not is_real)))
+    series = tuple(
+        Series(
+            acb_poly(terms(part) if is_real else list(map(acb, terms(part), terms(part | IMAGINARY)))), error
+        )
+        for part in (EPSILON, REAL)
+        if part in parts
+    )
+    return LocalSolution(form.nu, series, is_real)
+
+
+def combined(basis: Sequence[LocalSolution], values: Pair, radius: Exact, bits: int) -> LocalSolution:
+    """The solution with these values at an ordinary centre."""
+    even, odd = basis
+    step = radius.ball(bits)
+    with working_precision(bits):
+        series = even.series[0].scaled(values[0]).plus(odd.series[0].scaled(values[1] * step))
+    is_real = even.is_real and odd.is_real and all(x.imag.is_zero() for x in values)
+    return LocalSolution(even.exponent, (series,), is_real)
+
+
+def coordinates_in(columns: Sequence[Pair], values: Pair, bits: int) -> list[acb]:
+    """The coefficients of two solutions in a third, from the values of all three at one point."""
+    (a, c), (b, d) = columns
+    with working_precision(bits):
+        wronskian = a * d - b * c
+        return [(d * values[0] - b * values[1]) / wronskian, (a * values[1] - c * values[0]) / wronskian]
+
+
+def _in_powers_of_t(series: Series, radius: Exact, exact_terms: int, is_real: bool, bits: int) -> acb_poly:
+    """A polynomial in t = radius·x whose values enclose the series, and whose derivative its derivative.
+
+    The error joins the first term that has one, so it vanishes towards the centre as the true error does.
+    """
+    terms = series.polynomial.coeffs()
+    terms += [acb(0)] * (exact_terms + 1 - len(terms))
+    step = radius.ball(bits)
+    with working_precision(bits):
+        terms[exact_terms] += error_ball(series.error, is_real)
+        return acb_poly(list(map(mul, terms, accumulate(repeat(1 / step), mul, initial=acb(1)))))
+
+
+class OrdinaryExpansion:
+    """One solution on a disc about an ordinary point. If `on_axis`, it serves real offsets only."""
+
+    def __init__(
+        self, solution: LocalSolution, centre: Number, radius: Exact, bits: int, on_axis: bool
+    ) -> None:
+        self._is_real, self._bits = solution.is_real and on_axis, bits
+        self._point_bits = bits + math.ceil(max(0.0, centre.log2_abs() - radius.log2_abs()))
+        self._centre = centre.ball(self._point_bits)
+        value = _in_powers_of_t(solution.series[0], radius, 2, self._is_real, bits)
+        self._value = arb_poly([x.real for x in value.coeffs()]) if self._is_real else value
+        with working_precision(bits):
+            self._derivative = self._value.derivative()
+        self.terms: int = value.length()
+
+    def value(self, point: Number) -> acb:
+        ball = point.ball(self._point_bits)
+        with working_precision(self._bits):
+            t = ball - self._centre
+            return acb(self._value(t.real if self._is_real else t))
+
+    def values(self, points: Sequence[Number]) -> list[Pair]:
+        """The caller answers for the points lying in the disc."""
+        bits, centre, value, derivative = self._point_bits, self._centre, self._value, self._derivative
+        balls = [point.ball(bits) for point in points]
+        with working_precision(self._bits):
+            offsets = [ball - centre for ball in balls]
+            if self._is_real:
+                return [(acb(value(t)), acb(derivative(t))) for t in [offset.real for offset in offsets]]
+            return [(value(t), derivative(t)) for t in offsets]
+
+
+class SingularExpansion:
+    """One branch on a disc about a regular singular point. If `on_axis`, it serves real offsets only."""
+
+    def __init__(self, solution: LocalSolution, radius: Exact, bits: int, on_axis: bool) -> None:
+        self._exponent, self._bits = solution.exponent, bits
+        self._nu = solution.exponent.ball(bits)
+        values = [_in_powers_of_t(f, radius, 1, solution.is_real and on_axis, bits) for f in solution.series]
+        with working_precision(bits):
+            self._polynomials = [(p, p.derivative()) for p in values]
+        self.terms: int = sum(p.length() for p in values)
+
+    def at(self, offset: Number, angle: float) -> Pair:
+        """At the centre plus `offset`, on the branch where its argument is nearest to `angle`."""
+        t, power = offset.ball(self._bits), branch_power(offset, self._exponent, angle, self._bits)
+        with working_precision(self._bits):
+            (f, slope), *logarithmic = [(p(t), derivative(t)) for p, derivative in self._polynomials]
+            for factor, factor_slope in logarithmic:
+                log_t = branch_log(t, angle)
+                f, slope = f + factor * log_t, slope + factor_slope * log_t + factor / t
+            return power * f, power * (slope + self._nu * f / t)
