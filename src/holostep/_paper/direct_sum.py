@@ -8,7 +8,7 @@ from flint import acb, arb
 from gmpy2 import mpz
 
 from holostep._algebra.precision import working_precision
-from holostep._paper.floating import FloatingTerms
+from holostep._paper.floating import FloatingTerms, log2_modulus
 from holostep._paper.problem import Problem
 from holostep._paper.status import SeriesStatus, term_limit_error
 from holostep._series.fixed import from_fixed, shifted
@@ -149,8 +149,7 @@ class DirectSum:
         longest, weight = max(lengths), math.log2(abs(nu) + indices[-1])
 
         def measure(position: int) -> None:
-            drop, m = max(lengths[position] - 64, 0), indices[position]
-            size = math.log2(math.hypot(*[int(lane[position] >> drop) for lane in terms])) + drop + unit
+            m, size = indices[position], log2_modulus([lane[position] for lane in terms]) + unit
             if size > self.peak.size:
                 self.peak = Peak(size, m)
             slope = size + (

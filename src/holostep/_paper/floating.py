@@ -1,5 +1,8 @@
 """Floating point on the fixed-point kernel: the latest terms share an exponent, which moves between chunks."""
 
+import math
+from collections.abc import Sequence
+
 from gmpy2 import mpz
 
 from holostep._paper.problem import Problem
@@ -48,3 +51,10 @@ class FloatingTerms:
         self.index += len(terms[0]) * self.stride
         self.window = [(old + new[-self.order :])[-self.order :] for old, new in zip(self.window, terms)]
         return terms
+
+
+def log2_modulus(parts: Sequence[mpz]) -> float:
+    """log2 of the modulus of a term, given its real parts."""
+    length = max(map(mpz.bit_length, parts))
+    drop = max(length - 64, 0)
+    return math.log2(math.hypot(*[int(part >> drop) for part in parts])) + drop if length else -math.inf
