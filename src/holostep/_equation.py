@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
-from holostep._algebra.convert import to_number
+from holostep._algebra.convert import check_digits, to_number
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.singularities import SingularPoint
 from holostep._constants import exact_constant
+from holostep._continuation.job import Job, Options
+from holostep._continuation.matrices import Circuit, circuit, circuit_matrix
+from holostep._continuation.refine import first_bits
 from holostep._errors import InputError, SingularPathError
+from holostep._paths import encircled_points, polygon
+from holostep._plan import Plan
+from holostep._planning.approach import plan_any_path
+from holostep._results import MatrixResult, stats_of
 from holostep._series.local import irregular_point_error
-from holostep._series.start import Frobenius, InitialValues
+from holostep._series.start import Basis, Frobenius, InitialValues
 from holostep._solution import Solution
 
 
@@ -128,6 +136,64 @@ class Equation:
         if point is not None and not point.regular:
             raise irregular_point_error(self._operator, point)
         return Solution(self._operator, Frobenius(place if point is None else point.place, branch))
+
+    def transition(
+        self, path: Any, digits: int, *, via: Any = (), **options: Unpack[Options]
+    ) -> MatrixResult:
+        """The matrix that maps coordinates at the first point of the polygon `path` to those at its last.
+
+        They are (ψ, ψ′) at an ordinary point, and the coefficients of (ψ₊, ψ₋) at a regular singular one.
+        `via="above"` or `"below"` passes singular points that lie on the path.
+
+        >>> import holostep as hs
+        >>> print(hs.Equation.parse("y'' = -y").transition([0, 1], 5))
+        [ 0.54030  0.84147]
+        [-0.84147  0.54030]
+        """
+        began, digits = time.perf_counter(), check_digits(digits)
+        return self._matrix(Circuit(polygon(self._operator, path, via)), digits, began, options)
+
+    def monodromy(self, around: Any, base: Any, digits: int, **options: Unpack[Options]) -> MatrixResult:
+        """The transition matrix of one anticlockwise loop from `base`, an ordinary or regular singular point.
+
+        The loop follows the segment towards `around`, above any singular point on it, circles, and returns.
+        For a list of points, those loops are run in the order of arg(point - base) in (-π, π]. "inf" stands
+        for all finite singular points: a large anticlockwise circle. `plan_monodromy` shows the route.
+
+        >>> import holostep as hs
+        >>> print(hs.Equation("z", 1, 0).monodromy(around=0, base=0, digits=5))
+        [1.0000  0 + 6.2832i]
+        [     0       1.0000]
+        """
+        began, digits = time.perf_counter(), check_digits(digits)
+        return self._matrix(self._loop(around, base, digits), digits, began, options)
+
+    def plan_transition(self, path: Any, digits: int, *, via: Any = ()) -> Plan:
+        """The route and the steps that `transition` would take."""
+        return self._plan(Circuit(polygon(self._operator, path, via)), check_digits(digits))
+
+    def plan_monodromy(self, around: Any, base: Any, digits: int) -> Plan:
+        """The route and the steps that `monodromy` would take.
+
+        The route to a single regular singular point ends there, as a turn around it is known in closed form.
+        """
+        digits = check_digits(digits)
+        return self._plan(self._loop(around, base, digits), digits)
+
+    def _loop(self, around: Any, base: Any, digits: int) -> Circuit:
+        points = encircled_points(self._operator, around)
+        return circuit(self._operator, points, to_number(base, "base"), first_bits(digits))
+
+    def _plan(self, way: Circuit, digits: int) -> Plan:
+        return Plan(plan_any_path(self._operator, Basis(way.points[0]), way.points[1:], first_bits(digits)))
+
+    def _matrix(self, way: Circuit, digits: int, began: float, options: Options) -> MatrixResult:
+        task = "transition" if way.turn is None else "monodromy"
+        problem = {"task": task, "equation": self._operator, "path": way.points, "digits": digits}
+        with Job(**options).running(lambda: problem) as job:
+            (matrix, effort), passes = circuit_matrix(self._operator, way, digits, job)
+        stats = stats_of(effort, time.perf_counter() - began, passes)
+        return MatrixResult(matrix.entries(), digits, stats=stats)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Equation) and self._operator == other._operator

@@ -10,10 +10,11 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._continuation.chain import Effort, Outcome, transport
 from holostep._continuation.job import Job
+from holostep._continuation.limit import Limit
 from holostep._continuation.refine import accuracy_bits, refine
-from holostep._planning.planner import plan_path
+from holostep._planning.approach import plan_any_path
 from holostep._planning.route import Route
-from holostep._series.start import InitialValues, Start
+from holostep._series.start import Basis, InitialValues, Start
 
 
 class Values(NamedTuple):
@@ -31,12 +32,24 @@ def evaluate(
     job: Job,
     method: str = "auto",
     steps: int | None = None,
+    *,
+    value_only: bool = False,
 ) -> Values:
-    """ψ and ψ′ at the last vertex, which must be an ordinary point."""
+    """ψ and ψ′ at the last vertex, or their limits if that is a regular singular point.
+
+    With `value_only`, ψ′ need not have a limit there, and is returned as nan.
+    """
     tried: list[int] = []
+    input_bits, limit = least_input_bits(operator, start, vertices), None
+    if vertices and operator.singularity_at(vertices[-1]) is not None:
+        assert not isinstance(start, Basis)
+        limit = Limit(operator, start, vertices, job, method, steps, value_only)
+        limit.require(input_bits)
 
     def compute(bits: int) -> Outcome:
-        outcome = transport(operator, start, vertices, bits, job, method, steps)
+        outcome = (
+            limit.compute(bits) if limit else transport(operator, start, vertices, bits, job, method, steps)
+        )
         tried.append(bits)
         return outcome
 
@@ -44,10 +57,10 @@ def evaluate(
         compute,
         lambda outcome: outcome.matrix.entries(),
         digits,
-        input_bits=least_input_bits(operator, start, vertices),
-        some_nonzero=is_nontrivial(start),
+        input_bits=input_bits,
+        some_nonzero=limit is None and is_nontrivial(start),
     )
-    value, derivative = matrix.entries()
+    value, derivative = [*matrix.entries(), acb("nan")][:2]
     if effort.steps > 1:  # the product of the steps cancels too, where the solution decays
         lost = max(0.0, tried[-1] - max(accuracy_bits(value), accuracy_bits(derivative)))
         effort = effort._replace(lost_bits=effort.lost_bits + (lost if lost < math.inf else 0.0))
@@ -58,7 +71,7 @@ def plan_evaluation(
     operator: Operator, start: Start, vertices: Sequence[Number], bits: int, method: str, steps: int | None
 ) -> Route:
     """The route of the first pass of `evaluate`."""
-    return plan_path(operator, start, vertices, bits, method, steps)
+    return plan_any_path(operator, start, vertices, bits, method, steps)
 
 
 def least_input_bits(operator: Operator, start: Start, points: Sequence[Number]) -> float:

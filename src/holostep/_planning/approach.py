@@ -9,7 +9,6 @@ from gmpy2 import mpq
 
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
-from holostep._algebra.singularities import SingularPoint
 from holostep._errors import InputError, SingularPathError
 from holostep._planning.geometry import Chart, principal_angle
 from holostep._planning.planner import check_method, plan_path
@@ -54,12 +53,21 @@ def plan_approach(
         raise InputError("A singular point is reached by a step of its own, so steps must be at least 2.")
     automatic = method == "auto" and steps is None
     segment = Segment(point.place, corners[-1])
-    meeting = _meeting(operator, point, segment, bits, automatic)
+    chart = Chart(operator)
+    for blocking in chart.on_segment(corners[-1], point.place, point):
+        if not (blocking.place - corners[-1]).is_zero():
+            raise SingularPathError(
+                f"The path from {corners[-1]} to {point.place} runs through the singular point {operator.variable} "
+                f'= {blocking.place}. Go around it with a further point, or with via="above" or via="below".'
+            )
+    site = Site(operator, chart, end, bits, segment.log_length)
+    meeting = _meeting(site, segment, bits, automatic)
     forward = plan_path(
         operator, start, [*corners[1:], *meeting], bits, method, steps and steps - 1, most_seconds
     )
     node = (corners + meeting)[-1]
-    back = plan_path(operator, end, [node], bits, "auto" if automatic else "direct", None, most_seconds)
+    back_bits = bits + 2 * max(0, site.estimate_to(node).credit)  # the Wronskian cancels twice the growth
+    back = plan_path(operator, end, [node], back_bits, "auto" if automatic else "direct", None, most_seconds)
     # The branch is that of the segment, also where rounding has moved the node across the cut.
     first = replace(back.runs[0], angle=principal_angle(segment.span))
     return Approach(forward, replace(back, runs=(first, *back.runs[1:])))
@@ -86,14 +94,8 @@ def short_share(log_share: float) -> mpq:
     return int(2 ** (fraction + 2)) * mpq(2) ** (int(exponent) - 2)
 
 
-def _meeting(
-    operator: Operator, point: SingularPoint, segment: Segment, bits: int, may_be_vertex: bool
-) -> list[Number]:
-    """The vertices from the last corner to the meeting point.
-
-    That point is near enough for ψ₊ and ψ₋ to grow little, as the inverse loses twice their growth.
-    """
-    site = Site(operator, Chart(operator), Basis(point.place), bits, segment.log_length)
+def _meeting(site: Site, segment: Segment, bits: int, may_be_vertex: bool) -> list[Number]:
+    """The vertices from the last corner to a meeting point, which is near enough for ψ₊ and ψ₋ to grow little."""
     log_reach = site.profile.log_reach(max(12, bits / 16), segment.log_length + 1)
     if may_be_vertex and segment.log_length <= min(log_reach, site.log_radius + _LOG_NEAR_ENOUGH):
         return []

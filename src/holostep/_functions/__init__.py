@@ -1,0 +1,1 @@
+"""Special functions, as thin layers on the core. `holostep.special` exports them."""
