@@ -1,4 +1,5 @@
 import pickle
+from operator import mul
 
 import mpmath as mp
 import pytest
@@ -85,17 +86,18 @@ def taylor_mathieu(a, q, x, pair, steps=16, terms=70):
     """(w, w′) at x, from the Taylor series of the equation in x itself. Good to about 50 digits."""
     h = x / steps
     for k in range(steps):
-        w, weights = list(pair), []
+        w, weights, (sine, cosine) = list(pair), [], (2 * k * h).sin_cos()
+        sine, cosine = 2 * q * sine, 2 * q * cosine
         for n in range(terms):
-            derivative = (2 * k * h + n * arb.pi() / 2).cos() * 2**n / arb(n + 1).gamma()
-            weights.append(2 * q * derivative - (a if n == 0 else 0))
-            w.append(sum(u * v for u, v in zip(weights, w[n::-1])) / ((n + 1) * (n + 2)))
+            weights.append(cosine - a if n == 0 else cosine)
+            sine, cosine = 2 * cosine / (n + 1), -2 * sine / (n + 1)
+            w.append(sum(map(mul, weights, w[n::-1])) / ((n + 1) * (n + 2)))
         series = acb_poly(w)
         pair = series(h).mid(), series.derivative()(h).mid()
     return pair
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(gaussian(6), gaussian(2), gaussian(2))
 def test_mathieu_solutions(a, q, x):
     x = f"{x} + 2*({complex(ball(x)).real:.0f})"

@@ -7,10 +7,10 @@ onto it through triangles that hold no singular point. So every path in the grap
 import cmath
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
-from holostep._algebra.number import Number
+from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.profile import LN2
@@ -22,6 +22,7 @@ _WIDEST_ANGLE = math.pi - 0.1  # that an edge may subtend at a singular point; b
 _BEARING_BITS = 8
 _LONGEST_CUT = 40  # vertices that one edge may skip
 _SHORT_HEIGHT = 12
+_LOG_CLUSTER_GAP = math.log(32)
 
 
 class Waypoint:
@@ -58,20 +59,45 @@ class Waypoint:
 
 def cheapest_route(operator: Operator, polygon: Sequence[Number], bits: int) -> list[Number]:
     """A polygon with the same ends and class. A segment that touches a singular end stays as it is."""
-    import networkx
-
-    chart = Chart(operator)
-    nodes = [Waypoint(operator, chart, place, bits) for place in _without_repeats(polygon)]
+    waypoint = partial(Waypoint, operator, Chart(operator), bits=bits)
+    nodes = [waypoint(place) for place in _without_repeats(polygon)]
     for k in range(1, len(nodes) - 1):
         if nodes[k].place.height > _SHORT_HEIGHT and nodes[k].is_clear:
-            grid = math.floor(nodes[k].log_clearance / LN2) - 4
-            short = Waypoint(operator, chart, nodes[k].place.rounded(grid), bits)
+            short = waypoint(nodes[k].place.rounded(math.floor(nodes[k].log_clearance / LN2) - 4))
             if _is_empty(nodes[k - 1], nodes[k], short) and _is_empty(short, nodes[k], nodes[k + 1]):
                 nodes[k] = short
+    nodes = _shortest_path(nodes)
+    # A trip to an outpost and back changes no class, and cutting its corners may avoid a tight cluster.
+    wider = nodes[:1]
+    for before, node, after in zip(nodes, nodes[1:], nodes[2:]):
+        place = _outpost(node, nodes[0]) if before.is_clear and node.is_clear and after.is_clear else None
+        outpost = None if place is None else waypoint(place)
+        wider += [node, outpost, node] if outpost and _is_empty(node, node, outpost) else [node]
+    if len(wider) > len(nodes):
+        nodes = _shortest_path([*wider, nodes[-1]])
+    return _without_repeats([node.place for node in nodes])
+
+
+def _shortest_path(nodes: list[Waypoint]) -> list[Waypoint]:
+    import networkx
+
     graph = networkx.DiGraph(_edges(nodes))
     graph.add_node(0)
     chosen = networkx.dijkstra_path(graph, 0, len(nodes) - 1, lambda i, j, _: _seconds(nodes[i], nodes[j]))
-    return _without_repeats([nodes[k].place for k in chosen])
+    return [nodes[k] for k in chosen]
+
+
+def _outpost(node: Waypoint, first: Waypoint) -> Number | None:
+    """A point straight out from the nearest singular point, if the vertex is deep inside a cluster of them."""
+    spokes = sorted(zip(node.spokes, first.spokes), key=lambda pair: pair[0][0])
+    (_, bearing), (log_extent, _) = spokes[0]
+    scales = [*(min(spoke[0], log_extent) for spoke, _ in spokes), log_extent]
+    gaps = [outer for inner, outer in pairwise(scales) if outer - inner > _LOG_CLUSTER_GAP]
+    if not gaps:
+        return None
+    exponent = math.floor(gaps[-1] / LN2) - 1
+    offset = Exact(round(8 * bearing.real), round(8 * bearing.imag)) * Exact(2) ** (exponent - 3)
+    return node.place.rounded(exponent - 4) + offset
 
 
 def _without_repeats(polygon: Sequence[Number]) -> list[Number]:
