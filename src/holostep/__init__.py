@@ -13,6 +13,7 @@ from holostep._paper.stream import SeriesTerm, series_terms
 from holostep._plan import Plan, Step
 from holostep._results import Evaluation, MatrixResult, Result, Stats
 from holostep._solution import Solution
+from holostep._spectral.eigenstate import Eigenstate
 from holostep._spectral.schrodinger import Schrodinger
 
 __version__ = "0.1.0"
@@ -22,6 +23,7 @@ __all__ = [
     "CoefficientEstimate",
     "Comparison",
     "ComparisonRow",
+    "Eigenstate",
     "Equation",
     "Evaluation",
     "HolostepError",

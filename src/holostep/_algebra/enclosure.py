@@ -20,6 +20,7 @@ _SETTLED = 1 << 60  # the cached precision of a number proved to be zero
 def enclose(number: Lazy, bits: int) -> acb:
     start = max(bits + _GUARD_BITS, _LEAST_BITS)
     limit = start + _spare_bits(number, bits)
+    proof_bits = min(_PROOF_BITS + 2 * number.longest, limit)  # a long constant may cancel by its length
     precision, last_radius = start, math.inf
     while True:
         ball = evaluate(number, precision)
@@ -28,7 +29,7 @@ def enclose(number: Lazy, bits: int) -> acb:
         if accuracy >= bits:
             break
         # Mild cancellation is cheaper to compute through than an attempt at a proof is.
-        time_to_prove = precision >= _PROOF_BITS or number.uncertain or number.expense == CALLABLE
+        time_to_prove = precision >= proof_bits or number.uncertain or number.expense == CALLABLE
         if time_to_prove and ball.is_finite() and ball.contains(0) and _is_proved_zero(number):
             number.cache = (_SETTLED, acb(0))
             return acb(0)

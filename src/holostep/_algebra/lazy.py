@@ -68,7 +68,10 @@ class Lazy(Number):
         self.longest = 0.0  # the greatest height among the exact numbers below
         label = str(data) if op not in ("ball", "polyroot") else ",".join(map(hex, data))
         if op == "ball":
-            self.input_bits = max(balls.unpack(data).rel_accuracy_bits(), 0)
+            ball = balls.unpack(data)  # around zero, only its absolute accuracy means anything
+            self.input_bits = max(
+                -balls.radius_exponent(ball) if ball.contains(0) else ball.rel_accuracy_bits(), 0
+            )
         elif op == "callable":
             self.expense = CALLABLE
         elif op == "function" and data in ("gamma", "zeta", "erf"):

@@ -33,7 +33,7 @@ def choose_steps(
         len(walk.segments),
     )
     plans = []
-    if allow_direct and inside == len(walk.segments) and not (walk.target - first.start.at).is_zero():
+    if allow_direct and inside == len(walk.segments) and (walk.target - first.start.at).is_zero() is False:
         direct = walk.single_step(inside - 1, walk.target, walk.target)
         if direct.estimate.lost_bits <= most_lost_bits and direct.seconds < math.inf:
             plans.append(shorten_ends(walk, [direct]))

@@ -17,7 +17,12 @@ _LIMB_QUOTIENT = 3e-9
 _STEP = 150e-6
 _STEP_PER_COEFFICIENT = 14e-6
 _STEP_NEAR_SINGULARITY = 80e-6
-_LEAST_SPLITTING_BITS = 12000
+_SPLITTING_SETUP = 1.5e-4
+_LEAF_ENTRY = 2.5e-6
+_NODE = 5e-6
+_NODE_SHARE = 0.6
+_LANDING_SHARE = 0.8
+_LEAST_SPLITTING_BITS = 9000
 
 
 class Shape(NamedTuple):
@@ -69,7 +74,9 @@ class Work(NamedTuple):
     terms: float
     bits: float  # of the longest terms
     mean_bits: float
+    log2_h: float
     h_height: float
+    centre_height: float  # beyond what the shape has seen
     h_is_real: bool
     columns: int
     two_sided: bool
@@ -94,11 +101,19 @@ def _parts(shape: Shape, work: Work) -> tuple[int, int]:
     )
 
 
+def _heights(shape: Shape, work: Work) -> list[tuple[int, float]]:
+    """Re-expansion multiplies a coefficient by one power of the centre for each power of t that it drops."""
+    top = shape.order * shape.stride
+    return [
+        (j, height + (top - j) * work.centre_height if j < top else height) for j, height in shape.heights
+    ]
+
+
 def _plain_seconds(shape: Shape, work: Work) -> float:
     parts, products = _parts(shape, work)
     length, limit = work.mean_bits, short_height(work.bits)
     index_bits = 2 * math.log2(work.terms + 2)
-    heights = [height + j * work.h_height for j, height in shape.heights]
+    heights = [height + j * work.h_height for j, height in _heights(shape, work)]
     short = [height for height in heights if height <= limit]
     height = max(short, default=0) + index_bits
     addition = _OPERATION + _LIMB_SUM * length / 64
@@ -118,28 +133,33 @@ def _plain_seconds(shape: Shape, work: Work) -> float:
 
 
 def _splitting_seconds(shape: Shape, work: Work) -> float:
-    height = max([shape.divisor_height] + [height + j * work.h_height for j, height in shape.heights])
-    if height > work.bits:
+    heights = _heights(shape, work)
+    if max([shape.divisor_height] + [height + j * work.h_height / 8 for j, height in heights]) > work.bits:
         return math.inf
     parts, products = _parts(shape, work)
-    count, order = work.terms / shape.stride, shape.order
-    term_bits = (height + 2 * math.log2(work.terms + 2)) * (
-        2 if shape.complex_divisor or shape.logarithmic else 1
-    )
+    count, order, rows = work.terms / shape.stride, shape.order, 4 if work.two_sided else 2
+    # A dyadic denominator is shifted out, so a small step counts only with its numerator.
+    h_bits = max(2.0, work.h_height + min(work.log2_h, 0.0) * 0.6)
+    term_bits = max([shape.stride * (height / j + h_bits) for j, height in heights], default=0.0)
+    term_bits += 1.6 * math.log2(work.terms + 2) * (2 if shape.complex_divisor or shape.logarithmic else 1)
     jump_bits = max(work.mean_bits, term_bits)
     jumps = count * term_bits / jump_bits
-    per_node = products * order * (order + 2) * order * 0.6 + 2 * parts * order + 1
+    per_node = _NODE_SHARE * (products * order * (order + rows) * order + rows * parts * order + 1)
     tree, size = 0.0, jump_bits / 2
     while size >= max(512, term_bits / 2):
         tree += (
-            jump_bits / (2 * size) * (per_node * (product_seconds(size, size) + _OPERATION) + products * 5e-6)
+            jump_bits
+            / (2 * size)
+            * (per_node * (product_seconds(size, size) + _OPERATION) + products * _NODE)
         )
         size /= 2
-    leaves = jump_bits / max(1024, term_bits) * parts * (order + 2) * order * 2.5e-6
+    leaves = jump_bits / max(1024, term_bits) * parts * (order + rows) * order * _LEAF_ENTRY
     landing = (
-        (order + 2) * (products * order * 0.8 + parts * 2.2) * product_seconds(work.mean_bits, jump_bits)
+        (order + rows)
+        * (products * order + parts * 2)
+        * _LANDING_SHARE
+        * product_seconds(work.mean_bits, jump_bits)
     )
     series = work.columns if shape.stride > 1 else 1
-    return (
-        series * (3e-4 * order * order * products + jumps * (tree + leaves)) + jumps * work.columns * landing
-    )
+    setup = _SPLITTING_SETUP * (order + rows) * order * products
+    return series * (setup + jumps * (tree + leaves)) + jumps * work.columns * landing

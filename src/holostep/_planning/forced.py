@@ -5,7 +5,7 @@ import math
 
 from gmpy2 import mpq
 
-from holostep._errors import InputError
+from holostep._errors import InputError, PrecisionError
 from holostep._planning.geometry import polar
 from holostep._planning.route import Run
 from holostep._planning.walk import MOST_RUNS, Walk, too_many_steps
@@ -28,7 +28,12 @@ def direct_step(walk: Walk) -> list[Run]:
                 f"A direct sum at {centre} converges only within the radius {radius:.6} set by the nearest "
                 f'singular point, and {segment.last} is not inside it. Use method="auto" or "stepped".'
             )
-    if (walk.target - centre).is_zero():
+    closed = (walk.target - centre).is_zero()
+    if closed is None:
+        raise PrecisionError(
+            f'The end of the path cannot be told from its start {centre}. Use method="auto".'
+        )
+    if closed:
         return []
     return [walk.single_step(len(walk.segments) - 1, walk.target, walk.target)]
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from holostep._algebra.number import Number
+from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._errors import InputError, PrecisionError
 from holostep._planning.automatic import choose_steps
@@ -34,10 +34,10 @@ def plan_path(
     `two_sided`, every step expands at its start.
     """
     check_method(method, steps)
-    segments = _segments(start.at, vertices)
+    chart = Chart(operator)
+    segments = _segments(start.at, vertices, chart)
     if not segments:
         return Route(operator, start, tuple(vertices), bits, ())
-    chart = Chart(operator)
     walk = Walk(operator, chart, start, segments, bits)
     for segment in segments:
         chart.require_clear(
@@ -70,19 +70,23 @@ def check_method(method: str, steps: int | None) -> None:
         )
 
 
-def _segments(first: Number, vertices: Sequence[Number]) -> list[Segment]:
+def _segments(first: Number, vertices: Sequence[Number], chart: Chart | None = None) -> list[Segment]:
+    """With a chart, two points that cannot be told apart are joined through a third point near them."""
     segments = []
     for vertex in vertices:
         segment = Segment(first, vertex)
         same = segment.span.is_zero()
-        if same is None:
+        if same is None and chart is not None and (log_room := chart.nearest(first)[0]) > -math.inf:
+            aside = first + Exact(2) ** (math.floor(min(log_room / math.log(2), 0.0)) - 8)
+            segments += _segments(first, [aside, vertex])
+        elif same is None:
             raise PrecisionError(
                 f"The points {first} and {vertex} of the path cannot be told apart. Give them more digits, "
                 "or add a `via` point between them."
             )
-        if not same:
+        elif not same:
             segments.append(segment)
-            first = vertex
+        first = first if same else vertex
     return segments
 
 

@@ -69,17 +69,19 @@ class Site:
         doubt: float = 0.02,
         two_sided: bool = False,
         is_surd: bool = False,
+        centre_height: float = 0,
     ) -> Estimate:
-        """`doubt` is the share of the predicted growth that is not relied on."""
+        """`doubt` is the share of the predicted growth that is not relied on.
+
+        `centre_height` is for a step from a point next to the site that has so many more bits.
+        """
         profile = self.profile
         peak, peak_index = profile.log_largest_term(log_h) / LN2, profile.peak_index(log_h)
         if log_h >= self.log_radius or peak == math.inf:
             return UNREACHABLE
         growth = profile.growth(log_h, direction) / LN2
         if two_sided:  # where the Wronskian is not constant, it is computed, and needs the smaller solution
-            growth = min(
-                growth, profile.growth(log_h, -direction) / LN2, -growth if self._has_drift else growth
-            )
+            growth = min(growth, profile.growth(log_h, -direction, recessive=self._has_drift) / LN2)
         credit = math.floor(growth - doubt * (abs(growth) + peak / 4) - self._small_step_bits(log_h))
         accuracy = self._bits - credit
         guard = _TAIL_GUARD_BITS + math.log2(16 + abs(accuracy) + peak_index)
@@ -91,9 +93,10 @@ class Site:
         length = max(accuracy + peak, 32) + small_divisors + _ROUNDING_GUARD_BITS + 6 * math.log2(head)
         mean = length * (0.52 + 0.48 * min(1.0, 1.2 * peak_index / terms))
         is_real = not is_surd and abs((direction**self._shape.stride).imag) < 1e-12
-        seconds, splitting = step_seconds(
-            self._shape, Work(terms, length, mean, height, is_real, self._columns, two_sided)
+        work = Work(
+            terms, length, mean, log_h / LN2, height, centre_height, is_real, self._columns, two_sided
         )
+        seconds, splitting = step_seconds(self._shape, work)
         return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, peak)
 
     def _small_step_bits(self, log_h: float) -> float:
