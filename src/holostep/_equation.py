@@ -15,6 +15,7 @@ from holostep._continuation.job import Job, Options
 from holostep._continuation.matrices import Circuit, circuit, circuit_matrix
 from holostep._continuation.refine import first_bits
 from holostep._errors import InputError, SingularPathError
+from holostep._estimates import CoefficientEstimate
 from holostep._paths import encircled_points, polygon
 from holostep._plan import Plan
 from holostep._planning.approach import plan_any_path
@@ -136,6 +137,13 @@ class Equation:
         if point is not None and not point.regular:
             raise irregular_point_error(self._operator, point)
         return Solution(self._operator, Frobenius(place if point is None else point.place, branch))
+
+    def estimate(self, at: Any = 0, *, branch: str | None = None) -> CoefficientEstimate:
+        """The predicted sizes of the coefficients of the series at `at`, for one branch or for the larger."""
+        start = self.frobenius(at, "+" if branch is None else branch)._start
+        return CoefficientEstimate(
+            self._operator, Basis(start.at) if branch is None else Frobenius(start.at, branch)
+        )
 
     def transition(
         self, path: Any, digits: int, *, via: Any = (), **options: Unpack[Options]

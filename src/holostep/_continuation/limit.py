@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat
 
+from holostep._algebra.display import polynomial_text
 from holostep._algebra.export import ball_text
 from holostep._algebra.number import ONE, ZERO, Number, undecided
 from holostep._algebra.operator import Operator
@@ -106,8 +107,9 @@ class Limit:
         k = min(present or wild, key=lambda k: (self._branches[k].value is not None, -k))
         branch = self._branches[k]
         lacking = "ψ" if branch.value is None else "ψ′"
+        offset = polynomial_text((-place, ONE), variable)
         where = f"at the singular point {variable} = {place}"
-        term = f"{_NAMES[k]} ~ {branch.leading_term}, with t = {variable} - ({place})"
+        term = f"{_NAMES[k]} ~ {branch.leading_term}, with t = {offset}"
         size = ball_text(coefficients[k], 6)
         if present:
             verdict = f"{lacking} has no limit {where}: the solution holds {size} times {term}."

@@ -135,9 +135,9 @@ def _edges(nodes: list[Waypoint]) -> list[tuple[int, int]]:
 
 def _seconds(a: Waypoint, b: Waypoint) -> float:
     """The planner's price of one step, or of as many good steps as the edge takes."""
-    if not (a.is_clear and b.is_clear) or a.place == b.place:
-        return 0.0  # an edge at an unclear vertex is in every route
     log_length, direction = polar(b.place - a.place)
+    if not (a.is_clear and b.is_clear) or log_length == -math.inf:
+        return 0.0  # an edge at an unclear vertex is in every route
     log_h, seconds = a.stride
     single = math.inf
     if log_length < a.log_clearance + LOG_WIDEST:
