@@ -1,4 +1,4 @@
-"""Remembers the work of a call in a file: finished passes, products of steps, and partial sums."""
+"""Keeps the work of a call in a file: finished passes, products of steps, partial sums and answers."""
 
 import contextlib
 import time
@@ -22,8 +22,9 @@ from holostep._planning.route import Route
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.2, 60.0  # seconds between writes
 _SHARE_AT_RISK = 0.1  # of the time run so far
 _SHARE_WRITING = 0.05
-_FEW_PASSES = 32  # beyond this many, a pass is kept only if it is slow to repeat
+_FEW_PASSES = 500  # beyond this many, a pass is kept only if it is slow to repeat
 _SLOW_PASS_SECONDS = 0.01
+_LONGEST_CONTRAST = 400  # characters
 
 Stack = list[tuple[int, acb_mat]]
 
@@ -45,7 +46,8 @@ class Checkpoint:
         else:
             self._content = checkpoint_format.read(self._path)
             self._require_same(texts, prints)
-        self.passes, self.products, self.sums = (self._content[x] for x in ("passes", "products", "sums"))
+        self.passes, self.products = self._content["passes"], self._content["products"]
+        self.sums, self.answers = self._content["sums"], self._content["answers"]
         remove_drafts(self._path)
         if self._is_new:
             self._write()
@@ -54,8 +56,13 @@ class Checkpoint:
         if time.monotonic() >= self._due_at:
             self._write()
 
+    def note_answer(self, key: str | None, answer: object) -> None:
+        if key is not None and checkpoint_format.can_hold(answer):
+            self.answers[key] = answer
+            self.write_if_due()
+
     def close(self, error: BaseException | None) -> None:
-        is_empty = not (self.passes or self.products or self.sums)
+        is_empty = not (self.passes or self.products or self.sums or self.answers)
         if error is None and self._keep:
             self.products.clear()  # what is left is of other plans
             self.sums.clear()
@@ -71,7 +78,8 @@ class Checkpoint:
         for name in {**prints, **saved_prints}:
             if prints.get(name) != saved_prints.get(name):
                 there, here = saved_texts.get(name, "absent"), texts.get(name, "absent")
-                detail = f"is {there} there, and {here} here" if there != here else "differs in later digits"
+                is_plain = there != here and len(there + here) < _LONGEST_CONTRAST
+                detail = f"is {there} there, and {here} here" if is_plain else "differs"
                 raise checkpoint_format.refusal(self._path, f"belongs to another problem: {name} {detail}")
 
     def _write(self) -> None:
@@ -129,7 +137,7 @@ class SavedPass:
         self._chain = digest_text(self._chain, key)
         checkpoint.products[self._keys.of_pass] = {
             "chain": self._chain,
-            "factors": [*stack],
+            "factors": list(map(list, stack)),
             "effort": effort,
         }
         checkpoint.sums.pop(key, None)

@@ -6,14 +6,14 @@ import math
 from pathlib import Path
 from typing import Any
 
-from flint import acb_mat
+from flint import acb, acb_mat
 from gmpy2 import mpz
 
-from holostep._continuation.exact_balls import ball_matrix, matrix_data
+from holostep._continuation.exact_balls import ball_matrix, complex_ball, complex_data, matrix_data
 from holostep._errors import InputError
 
 FORMAT, VERSION = "holostep checkpoint", 1
-SECTIONS = ("problem", "fingerprints", "passes", "products", "sums")
+SECTIONS = ("problem", "fingerprints", "passes", "products", "sums", "answers")
 _LONGEST_PLAIN_BITS = 53
 _HEAD_BYTES = 4096
 
@@ -63,6 +63,13 @@ def refusal(path: Path, fault: str) -> InputError:
     )
 
 
+def can_hold(answer: Any) -> bool:
+    """Whether the answer of a task would be read back as what it is."""
+    if type(answer) in (list, tuple):
+        return all(map(can_hold, answer))
+    return type(answer) in (acb, acb_mat, int, float, bool)
+
+
 def _checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(document, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
@@ -70,12 +77,16 @@ def _checksum(document: dict[str, Any]) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list):
         return [_plain(item) for item in value]
+    if isinstance(value, tuple):
+        return {"tuple": [_plain(item) for item in value]}
+    if isinstance(value, acb):
+        return {"ball": _nested(complex_data(value), _hexadecimal)}
     if isinstance(value, acb_mat):
-        return {"balls": _nested(matrix_data(value), lambda n: format(n, "x"))}
+        return {"balls": _nested(matrix_data(value), _hexadecimal)}
     if isinstance(value, mpz) or (isinstance(value, int) and value.bit_length() > _LONGEST_PLAIN_BITS):
-        return {"integer": mpz(value).digits(16).replace("0x", "")}
+        return {"integer": _hexadecimal(value)}
     if isinstance(value, float) and not math.isfinite(value):
         return {"float": str(value)}
     return value
@@ -84,7 +95,11 @@ def _plain(value: Any) -> Any:
 def _rich(value: Any) -> Any:
     match value:
         case {"balls": rows}:
-            return ball_matrix(_nested(rows, lambda text: int(text, 16)))
+            return ball_matrix(_nested(rows, _from_hexadecimal))
+        case {"ball": parts}:
+            return complex_ball(_nested(parts, _from_hexadecimal))
+        case {"tuple": items}:
+            return tuple(map(_rich, items))
         case {"integer": text}:
             return mpz(text, 16)
         case {"float": text}:
@@ -94,6 +109,14 @@ def _rich(value: Any) -> Any:
         case list():
             return [_rich(item) for item in value]
     return value
+
+
+def _hexadecimal(integer: Any) -> str:
+    return format(int(integer), "x")
+
+
+def _from_hexadecimal(text: str) -> int:
+    return int(text, 16)
 
 
 def _nested(value: Any, convert: Any) -> Any:

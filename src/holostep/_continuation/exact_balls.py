@@ -26,9 +26,17 @@ def real_ball(data: Sequence[int]) -> arb:
     return arb(mid, (mantissa, exponent))
 
 
+def complex_data(ball: acb) -> tuple[RealData, RealData]:
+    return real_data(ball.real), real_data(ball.imag)
+
+
+def complex_ball(data: Sequence[RealData]) -> acb:
+    return acb(*map(real_ball, data))
+
+
 def matrix_data(matrix: acb_mat) -> MatrixData:
-    return [[(real_data(x.real), real_data(x.imag)) for x in row] for row in matrix.tolist()]
+    return [list(map(complex_data, row)) for row in matrix.tolist()]
 
 
 def ball_matrix(data: MatrixData) -> acb_mat:
-    return acb_mat([[acb(*map(real_ball, entry)) for entry in row] for row in data])
+    return acb_mat([list(map(complex_ball, row)) for row in data])

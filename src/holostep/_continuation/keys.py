@@ -1,23 +1,32 @@
 """Names that say what a saved piece of work is, and are the same in every process."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from enum import Enum
 from typing import Any
+
+from flint import acb
+from gmpy2 import mpq, mpz
 
 from holostep._algebra.lazy import Lazy, lazy_args, midpoint, postorder
 from holostep._algebra.number import Number, digest_text
 from holostep._algebra.operator import Operator
+from holostep._continuation.exact_balls import complex_data
 from holostep._planning.route import Route
 from holostep._series.step import StepTask
 from holostep._series.summation import Summation
 
-#: Raise this when a field of `SumState` changes its meaning, so that older partial sums are not used.
+#: Raise this when a field of `SumState`, or of a task of `Job.map`, changes its meaning, so that older
+#: partial sums and answers are not used.
 SUM_LAYOUT = 1
 _SEED_BITS = 24
+_TOLD_BY_TEXT = (str, int, float, complex, Enum, mpz, mpq, type(None))
 
 
 def fingerprint(value: Any, bits: int = 0) -> str:
-    """With `bits`, a number that is known only by its value is told apart by that many of them."""
+    """With `bits`, the name is to key a result: a number that is known only by its value is told apart by
+    that many bits, and an object whose text may not say all about it raises a TypeError.
+    """
     if isinstance(value, Lazy) and bits:
         opaque = [node for node in postorder(value, lazy_args) if node.op in ("callable", "polyroot")]
         values = [midpoint(node.ball(bits + 32)).rounded(node.frexp()[1] - bits) for node in opaque]
@@ -30,7 +39,13 @@ def fingerprint(value: Any, bits: int = 0) -> str:
         return digest_text("list", *(fingerprint(item, bits) for item in value))
     if (fields := _fields(value)) is not None:
         return fingerprint(sorted(fields.items()), bits)
-    return digest_text(readable(value))
+    if isinstance(value, acb):
+        return fingerprint(complex_data(value))
+    if not bits or isinstance(value, _TOLD_BY_TEXT):
+        return digest_text(readable(value))
+    if type(value).__module__.startswith("holostep."):
+        return fingerprint(vars(value), bits)
+    raise TypeError(f"a {type(value).__name__} has no fingerprint")
 
 
 def readable(value: Any) -> str:
@@ -38,7 +53,7 @@ def readable(value: Any) -> str:
         return f"[{', '.join(map(readable, value))}]"
     if not isinstance(value, Operator) and (fields := _fields(value)) is not None:
         return ", ".join(f"{name} = {readable(item)}" for name, item in fields.items())
-    return f"{value:.9g}" if isinstance(value, float) else str(value)
+    return str(mpz(value) if type(value) is int else value)
 
 
 def _fields(value: Any) -> Mapping[str, Any] | None:
@@ -62,6 +77,15 @@ class RouteKeys:
         """Takes in every field but the derived `forms`, so that a new one cannot be overlooked."""
         fields = {**(_fields(task) or {}), "operator": self._operator, "forms": None}
         return fingerprint(fields, self._bits)
+
+
+def answer_key(function: Callable[[Any], Any], task: Any) -> str | None:
+    """Names a task of `Job.map`, if it says how many `bits` it works at and holds only plain data."""
+    try:
+        bits = int(task.bits) + 64
+        return fingerprint((SUM_LAYOUT, function.__module__, function.__name__, task._asdict()), bits)
+    except (AttributeError, TypeError):
+        return None
 
 
 def series_key(summation: Summation, ordinal: int) -> str:

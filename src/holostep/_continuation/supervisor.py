@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from holostep._continuation.checkpoint import Checkpoint, SavedPass
+from holostep._continuation.keys import answer_key
 from holostep._continuation.progress import Bar, Meter, Progress
 from holostep._continuation.tracking import TrackedLeg, legs_of
 from holostep._planning.route import Route
@@ -86,16 +87,29 @@ class Supervisor:
 
     def map(self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float) -> list[Any]:
         self.meter.expect(seconds)
+        checkpoint = self.checkpoint
+        if checkpoint is None or not tasks:
+            return list(self._answers(function, tasks, seconds))
+        keys, each = [answer_key(function, task) for task in tasks], seconds / len(tasks)
+        answers = [checkpoint.answers.get(key or "") for key in keys]
+        missing = [k for k, answer in enumerate(answers) if answer is None]
+        self.meter.skip(each * (len(tasks) - len(missing)))
+        for k, answer in zip(
+            missing, self._answers(function, [tasks[k] for k in missing], each * len(missing))
+        ):
+            answers[k] = answer
+            checkpoint.note_answer(keys[k], answer)
+        return answers
+
+    def _answers(self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float) -> Iterator[Any]:
         workers = self._workers_for(seconds) if len(tasks) > 1 else None
         size = 1
         if workers is not None:
             size = max(1, int(len(tasks) * min(_GROUP_SECONDS / seconds, 0.5 / workers.width)))
         groups = ((function, tasks[k : k + size]) for k in range(0, len(tasks), size))
-        answers: list[Any] = []
         for group in (map if workers is None else workers.map)(_map_group, groups):
-            answers += group
+            yield from group
             self.meter.add(seconds * len(group) / len(tasks))
-        return answers
 
     def _workers_for(self, seconds: float) -> Workers | None:
         if not self.is_worth_sharing(seconds):
