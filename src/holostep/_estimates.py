@@ -70,8 +70,8 @@ class CoefficientEstimate:
 
     def log_coefficient(self, m: float, *, corrected: bool = True) -> float:
         """log|aₘ|. Where the coefficients oscillate or skip indices, it is their envelope."""
-        if isinstance(m, bool) or not isinstance(m, Real) or not 0 <= float(m) <= _MOST_INDEX:
-            raise InputError(f"m must be a number from 0 to 1e14, not {m!r}.")
+        if isinstance(m, bool) or not isinstance(m, Real) or m < 0 or not m <= _MOST_INDEX:
+            raise InputError("m must be a number from 0 to 1e14.")
         return self._profile(corrected).log_coefficient(float(m)) if m else 0.0
 
     def largest_term(self, z: Any, *, corrected: bool = True) -> LargestTerm:

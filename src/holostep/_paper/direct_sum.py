@@ -7,11 +7,12 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpz
 
+from holostep._algebra.balls import man_exp
 from holostep._algebra.precision import working_precision
 from holostep._paper.floating import FloatingTerms, log2_modulus
 from holostep._paper.problem import Problem
 from holostep._paper.status import SeriesStatus, term_limit_error
-from holostep._series.fixed import from_fixed, shifted
+from holostep._series.fixed import from_fixed, shifted, to_fixed
 from holostep._series.kernel import Lanes
 
 _CHUNK_BITS = 1 << 22  # the most that a chunk of terms holds
@@ -99,14 +100,15 @@ class DirectSum:
         if peak.size == -math.inf:
             return total
         unit = math.floor(peak.size) + 1 - self.bits
-        down, up = arb((1, -unit)), arb((1, unit))
-        return acb(*[(part.mid() * down + 0.5).mid().floor() * up for part in (total.real, total.imag)])
+        return acb(_round_to_odd(total.real, unit), _round_to_odd(total.imag, unit))
 
     def _prepare_head(self) -> tuple[int, int]:
         source = self._source
         index, rate = source.index, self.problem.rate(source.index) * source.stride
         # The oldest term of the window is the shortest, and it too needs all its bits.
         length = self.bits + _SLACK_BITS + math.ceil(rate * (source.order - 1))
+        if self._least_slope > -math.inf:  # the derivative may rest on terms far below A₀
+            length -= math.ceil(self._least_slope)
         source.set_length(length)
         count = min(max(128, self.bits / 8) / (rate + 0.01), (self.problem.head - index) / source.stride)
         return math.ceil(count), length - 2 * _SLACK_BITS
@@ -164,3 +166,9 @@ class DirectSum:
         if longest > least:
             for position in [k for k, length in enumerate(lengths) if length > least]:
                 measure(position)
+
+
+def _round_to_odd(ball: arb, unit: int) -> arb:
+    """To a multiple of 2^unit. Unlike rounding to nearest, it never shows a cancelled sum as an exact zero."""
+    mantissa, exponent = man_exp(ball.mid())
+    return ball.mid() if exponent >= unit or not mantissa else from_fixed(to_fixed(ball, unit) | 1, unit)

@@ -103,7 +103,7 @@ class Profile:
             if not self._extend():
                 return math.inf
         share = float(self._corrected)
-        circles = self._within(min(0.002 * (self._edge - u), 0.05), u)
+        circles = self._between(u, max(u, (self._edge + 0.01 * u) / 1.01))
         return max(1.0, min([(s - share * w - log_smallest) / (x - u) for x, s, _, w, _ in circles]))
 
     def log_coefficient(self, m: float) -> float:
@@ -113,7 +113,9 @@ class Profile:
         while self._circles[-1].rate < 1.2 * m + 1 and (self._edge - self._circles[-1].u) * m > 0.05:
             if not self._extend():
                 break
-        best = min(self._within(0.05 / max(m, 1)), key=lambda circle: circle.size - m * circle.u)
+        best = min(
+            self._between(-math.inf, self._edge - 0.05 / m), key=lambda circle: circle.size - m * circle.u
+        )
         curvature = math.exp(2 * best.log_width) * self._stride**2 / (2 * math.pi)
         between = min(
             (best.rate - m) ** 2 / (2 * curvature), abs(best.rate - m) * self._resolution.spacing / 2
@@ -171,10 +173,10 @@ class Profile:
         """log of the largest |cⱼhʲ|: the size of hψ′ after a tiny step from (1, 0)."""
         return max([size + j * log_h for j, size, _ in self._rows[2]], default=0.0)
 
-    def _within(self, margin: float, u: float = -math.inf) -> list[_Circle]:
-        """The circles beyond u that keep this margin from the edge, whatever else has been tabulated."""
-        first = bisect_left(self._circles, (u, math.inf))
-        return self._circles[first : max(first + 1, bisect_left(self._circles, (self._edge - margin,)))]
+    def _between(self, low: float, high: float) -> list[_Circle]:
+        """The circles beyond `low`, up to the first beyond `high`. Any more must not change an answer."""
+        circles = self._circles
+        return circles[bisect_left(circles, (low, math.inf)) : bisect_left(circles, (high, math.inf)) + 1]
 
     def _place(self, v: float) -> tuple[float, float]:
         """u and du/dv. Even steps in v are geometric both far from the edge and close to it."""

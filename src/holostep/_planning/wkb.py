@@ -20,7 +20,7 @@ class LocalExponents:
         self._stride = stride
         self._a, self._half_b, self._square = _characteristic(a, b, c, delta, stride)
         self.central_mean = self._half_b[-1].real
-        self.is_real = not (delta.imag or any([x.imag for x in a + b + c]))
+        self.is_real = not (delta.imag or any(x.imag for x in a + b + c))
 
     def rays(self, least: int, mirrored: bool) -> list[complex]:
         """Evenly spaced, and among them those on which the leading term grows fastest.
