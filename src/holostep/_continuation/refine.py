@@ -18,7 +18,8 @@ _MOST_PASSES = 40
 
 
 def first_bits(digits: int) -> int:
-    return digits_to_bits(digits) + GUARD_BITS
+    """A second pass doubles the time, so a long result gets a longer guard."""
+    return digits_to_bits(digits) + GUARD_BITS + math.isqrt(digits) // 2
 
 
 def refine(

@@ -58,9 +58,15 @@ def choose_steps(
 
 
 def _cannot_be_beaten(walk: Walk, direct: Run) -> bool:
-    """Whether halving the sum would save under half of it, so that two steps, or more, cost more."""
+    """Whether stepping is bound to cost more, or halving the sum would save under half of it."""
+    site = walk.first_site
     log_h, direction = polar(direct.end - direct.start.at)
-    whole, half = (walk.first_site.estimate(x, direction).seconds for x in (log_h, log_h - math.log(2)))
+    if (
+        log_h < site.log_radius - 1
+        and direct.seconds < site.cheapest_stepping(direct.estimate) + _NOT_WORTH_PLANNING
+    ):
+        return True
+    whole, half = (site.estimate(x, direction, rough=True).seconds for x in (log_h, log_h - math.log(2)))
     return len(walk.segments) == 1 and 2 * half > whole
 
 

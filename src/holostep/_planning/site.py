@@ -7,6 +7,7 @@ from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._planning.cost import Work, shape_of, step_seconds
 from holostep._planning.geometry import Chart, polar
+from holostep._planning.growth import log_growth
 from holostep._planning.profile import LN2, Profile
 from holostep._series.local import start_forms
 from holostep._series.recurrence import exact_stride
@@ -43,7 +44,7 @@ class Site:
         self.log_radius, self.bearing = chart.nearest(start.at, self.singular_point)
         self.profile = Profile(form, self.log_radius, self.bearing)
         self._shape = shape_of(form)
-        self._has_drift = any(form.b)
+        self._sums_wronskian = any(form.b) and self._shape.has_radius
         self._deficit = 0.0 if form.ordinary else max(0.0, -complex(form.delta).real)
         self._columns = 2 if isinstance(start, Basis) else 1
         if isinstance(start, InitialValues) and start.value and start.derivative:
@@ -66,12 +67,14 @@ class Site:
         direction: complex,
         height: float = NODE_HEIGHT,
         *,
-        doubt: float = 0.02,
+        doubt: float = 0.01,
+        rough: bool = False,
         two_sided: bool = False,
         is_surd: bool = False,
         centre_height: float = 0,
     ) -> Estimate:
-        """`doubt` is the share of the predicted growth that is not relied on.
+        """`doubt` is the share of the predicted growth that is not relied on. A `rough` estimate is for
+        comparing candidates only.
 
         `centre_height` is for a step from a point next to the site that has so many more bits.
         """
@@ -79,9 +82,10 @@ class Site:
         peak, peak_index = profile.log_largest_term(log_h) / LN2, profile.peak_index(log_h)
         if log_h >= self.log_radius or peak == math.inf:
             return UNREACHABLE
-        growth = profile.growth(log_h, direction) / LN2
-        if two_sided:  # where the Wronskian is not constant, it is computed, and needs the smaller solution
-            growth = min(growth, profile.growth(log_h, -direction, recessive=self._has_drift) / LN2)
+        nodes = min(5 + int(math.sqrt(peak)), 8 if rough else 200)
+        growth = self._growth_bits(log_h, direction, nodes)[0]
+        if two_sided:  # a Wronskian taken from the sums needs the smaller solution too
+            growth = min(growth, self._growth_bits(log_h, -direction, nodes)[self._sums_wronskian])
         credit = math.floor(growth - doubt * (abs(growth) + peak / 4) - self._small_step_bits(log_h))
         accuracy = self._bits - credit
         guard = _TAIL_GUARD_BITS + math.log2(16 + abs(accuracy) + peak_index)
@@ -98,6 +102,29 @@ class Site:
         )
         seconds, splitting = step_seconds(self._shape, work)
         return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, peak)
+
+    def _growth_bits(self, log_h: float, direction: complex, nodes: int) -> tuple[float, float]:
+        profile = self.profile
+        if log_h < profile.log_scale - 1:
+            return 0.0, 0.0
+        most, least = log_growth(
+            profile._exponents, self._shape.stride, log_h - profile.log_scale, direction, nodes
+        )
+        return most / LN2, least / LN2
+
+    def cheapest_stepping(self, direct: Estimate) -> float:
+        """Seconds that no plan of many steps is likely to beat, where no singular point limits the direct sum.
+
+        Together such steps take about half its terms, each short, but for two solutions and with no symmetry.
+        """
+        shape = self._shape
+        top = shape.order * shape.stride
+        heights = dict.fromkeys(range(shape.heights[0][0] if shape.stride == 1 else 2, top + 1), 8.0)
+        dense = shape._replace(
+            stride=1, order=top, heights=tuple((heights | dict(shape.heights[-1:])).items())
+        )
+        length = self._bits + 100
+        return step_seconds(dense, Work(direct.terms / 2.5, length, 0.6 * length, 0, 2, 0, True, 2, True))[0]
 
     def _small_step_bits(self, log_h: float) -> float:
         """ψ′ is a sum divided by h, so a step far shorter than its neighbours needs more bits."""

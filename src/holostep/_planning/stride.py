@@ -50,7 +50,9 @@ class _Prices:
     def _price(self, log_length: float) -> float:
         if self.log_ratio(log_length) > (_LOG_WIDEST_ACROSS if self._two_sided else LOG_WIDEST):
             return math.inf
-        found = self._site.estimate(self._log_reach(log_length), self._direction, two_sided=self._two_sided)
+        found = self._site.estimate(
+            self._log_reach(log_length), self._direction, rough=True, two_sided=self._two_sided
+        )
         excess = max(0.0, found.lost_bits - self._most_lost_bits)
         planning = _SITE_SECONDS * (1 + self._two_sided) * (log_length > self._log_drift)
         return (found.seconds + planning) * (1 + excess) ** 2

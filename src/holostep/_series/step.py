@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb
 
-from holostep._algebra.number import Exact, Number
+from holostep._algebra import polynomial
+from holostep._algebra.number import ZERO, Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._series.local import LocalForm, start_forms
@@ -177,14 +178,26 @@ def _two_sided_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
     """M(h)·M(-h)⁻¹, where M holds the two solutions and their derivatives in x = t/h."""
     totals = sums.run(form, lambda *_: _basis_seeds(form, (True, True)))
     (f, df, p, dp), (g, dg, q, dq) = (column[REAL] for column in totals)
-    h = sums.h.ball(sums.task.bits)
-    with working_precision(sums.task.bits):
-        # At x = -1 the derivative is -Σ(-1)ᵐ m·Aₘ. Without p1, the Wronskian stays 1.
-        wronskian = q * dp - p * dq if any(form.b) else acb(1)
+    bits = sums.task.bits
+    h, known = sums.h.ball(bits), _abel_wronskian(form, -sums.h, bits)
+    with working_precision(max(bits, sums.working_bits) if known is None else bits):
+        wronskian = q * dp - p * dq if known is None else known  # at x = -1 the derivative is -Σ(-1)ᵐ m·Aₘ
         return [
             ((g * dp - f * dq) / wronskian, (dg * dp - df * dq) / (wronskian * h)),
             ((g * p - f * q) * h / wronskian, (dg * p - df * q) / wronskian),
         ]
+
+
+def _abel_wronskian(form: LocalForm, t: Number, bits: int) -> acb | None:
+    """exp(-∫p1/p2) from the centre to t, where that is elementary. Taken from the sums, it cancels."""
+    if not any(form.b):
+        return acb(1)
+    if any(form.a[1:]):
+        return None
+    exponent = polynomial.evaluate((ZERO, *(-x / j for j, x in enumerate(form.b) if j)), t)
+    ball = exponent.ball(bits + 64)
+    with working_precision(bits):
+        return ball.exp()
 
 
 def _one_series_is_cheaper(task: StepTask, recurrence: Recurrence) -> bool:
