@@ -97,3 +97,9 @@ def test_elementary_solutions_are_proved_regular(psi, z, value, derivative):
     ):
         assert not abs(ball(found) - ball(text)) > ball(error).real
         assert acb(ball(error)).real <= abs(ball(text)) * 1e-30
+
+
+def test_calling_a_solution_needs_no_limit_of_the_derivative():
+    value = hypergeometric("1/7", "2/7", 1).frobenius(0)(1)
+    assert isinstance(value, mp.mpf)
+    assert abs(ball(value) - gauss_sum(*map(rational, ("1/7", "2/7", "1")))) < 1e-15
