@@ -119,12 +119,14 @@ class Solution:
         times: Solution | None = None,
         weight: Any = 1,
         via: Any = (),
+        parameters: Mapping[str, Any] | None = None,
         **options: Unpack[Options],
     ) -> Result:
         """∫ weight·ψ dz, or ∫ weight·ψ·times dz, along the polygon a → via → b. Nothing is conjugated.
 
         Each solution reaches `a` as in `evaluate(a)`. Either end may be a regular singular point. `weight`
-        is a polynomial or rational function, perhaps times powers such as "z^(-1/2)".
+        is a polynomial or rational function, perhaps times powers such as "z^(-1/2)". `parameters`
+        gives values to the other names in it.
 
         >>> import holostep as hs
         >>> sine = hs.Equation.parse("y'' = -y").solution(at=0, value=0, derivative=1)
@@ -136,7 +138,7 @@ class Solution:
             raise InputError(
                 f"times must be a solution, not a {type(times).__name__}. Give other factors as `weight`."
             )
-        first, last, factor = to_number(a, "a"), to_number(b, "b"), to_weight(weight)
+        first, last, factor = to_number(a, "a"), to_number(b, "b"), to_weight(weight, parameters)
         solutions = [self] if times is None else [self, times]
         avoided = (
             obstacles([x._operator for x in solutions], factor) if isinstance(via, str) else self._operator

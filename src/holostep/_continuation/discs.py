@@ -12,13 +12,16 @@ from holostep._planning.site import Site
 from holostep._series.expansion import (
     LocalSolution,
     Pair,
+    Series,
     combined,
     local_solutions,
+    single_series,
 )
 from holostep._series.start import Basis, Frobenius
 
 #: log of the most that a disc takes of the distance to a singular point. `short_radius` keeps it under 1/2.
 LOG_SHARE = math.log(0.42)
+SEED_BITS = 48  # about what the majorant exceeds the terms by
 _TERM_SECONDS = 1e-7  # one step of Horner's rule on short balls
 _KEEPING_SECONDS = 4e-6  # to turn a term of each series into a ball and combine them
 _COPIES = 6  # of the terms, alive while an expansion is built
@@ -54,11 +57,22 @@ class Disc(NamedTuple):
         return 2 * self.terms * (_TERM_SECONDS + product_seconds(self.working_bits(bits), 64))
 
     def solutions(self, operator: Operator, bits: int) -> list[LocalSolution]:
-        return local_solutions(operator, self.start, self.radius, -bits - self.peak_bits - self.small_bits)
+        return local_solutions(operator, self.start, self.radius, self._tolerance(bits))
 
     def solution(self, operator: Operator, values: Pair, bits: int) -> LocalSolution:
         """The solution with these values at an ordinary centre."""
         return combined(self.solutions(operator, bits), values, self.radius, self.working_bits(bits))
+
+    def series(self, operator: Operator, values: Pair, bits: int) -> Series:
+        """The same, cheaper if the values have SEED_BITS to spare, but with an error in its first terms too."""
+        working = self.working_bits(bits)
+        single = single_series(
+            operator, self.start.at, values, self.radius, self._tolerance(bits), working + SEED_BITS
+        )
+        return single or self.solution(operator, values, bits).series[0]
+
+    def _tolerance(self, bits: int) -> int:
+        return -bits - self.peak_bits - self.small_bits
 
 
 class Surveyor:

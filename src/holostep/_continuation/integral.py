@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import Effort
-from holostep._continuation.discs import Surveyor
+from holostep._continuation.discs import SEED_BITS, Surveyor
 from holostep._continuation.endpoint import Term, end_integral, end_terms
 from holostep._continuation.evaluate import least_input_bits
 from holostep._continuation.job import Job
@@ -24,7 +25,7 @@ from holostep._errors import PrecisionError, SingularPathError
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.planner import _segments as path_segments
 from holostep._planning.walk import Segment
-from holostep._series.expansion import Pair
+from holostep._series.expansion import Pair, Series
 from holostep._series.local import irregular_point_error
 from holostep._series.quadrature import ordinary_integral
 from holostep._series.start import Basis, Frobenius, InitialValues, Start
@@ -94,13 +95,12 @@ def _piece_integral(task: _Task) -> tuple[acb, int]:
     piece, centre = task.piece, task.piece.centre
     bits = _working_bits(piece, task.bits)
     solutions = [
-        disc.solution(operator, values, task.bits).series[0]
+        disc.series(operator, values, task.bits)
         for operator, disc, values in zip(task.operators, piece.discs, task.values)
     ]
-    series = task.weight.local(centre, piece.radius, task.angles, bits, False).series
-    for use in task.uses:
-        with working_precision(bits):
-            series = series.times(solutions[use])
+    weight = task.weight.local(centre, piece.radius, task.angles, bits, False).series
+    with working_precision(bits):
+        series = reduce(Series.times, [*(solutions[use] for use in task.uses), weight])
     integral = ordinary_integral(series, piece.first - centre, piece.last - centre, piece.radius, bits)
     return integral, sum(solution.polynomial.length() for solution in solutions)
 
@@ -128,7 +128,7 @@ class _Integral:
         self.effort, self.passes = Effort(), 0
         if self._segments:
             surveyors = [
-                Surveyor(operator, bits, max(12, bits / 8), least_input_bits(operator, start, path))
+                Surveyor(operator, bits, max(16, bits / 4), least_input_bits(operator, start, path))
                 for operator, start, _ in self._factors
             ]
             self._cover(Cover(surveyors, self._weight.places, job))
@@ -144,7 +144,7 @@ class _Integral:
         seconds = sum(piece.seconds for piece in everything)
         self.effort = Effort()
         for k, relay in enumerate(self._relays):
-            lost = max(piece.discs[k].lost_bits for piece in everything)
+            lost = SEED_BITS + max(piece.discs[k].lost_bits for piece in everything)
             (relay.resolve if resolve else relay.carry)(bits + lost, range(len(everything)), seconds)
             self.effort |= relay.effort
         parts = [self._end_integral(number, bits) for number in range(len(self._ends))]
@@ -238,6 +238,8 @@ class _Integral:
     def _approach(self, factor: Factor) -> list[Number]:
         """The vertices up to the first ordinary piece. A singular first point is passed the short way round."""
         a, gate = self._segments[0].first, self._pieces[0][0].first
+        if not factor.operator.singularities:
+            return []  # every path gives the same
         if factor.operator.singularity_at(a) is None:
             return [*factor.via, a, gate]
         back = [factor.start.at, *factor.via][-1] - a

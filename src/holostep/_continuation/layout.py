@@ -21,6 +21,9 @@ from holostep._series.local import irregular_point_error
 from holostep._series.start import Start
 
 _NEIGHBOURS = 3  # in each ordering of the stops, that are offered to the spanning tree
+# How much longer than the straight path a way through the tree may be. A long way round would cross
+# regions where the solution rises and falls again, and lose digits that the straight path keeps.
+_MOST_STRETCH = 1.6
 
 
 class Course(NamedTuple):
@@ -224,13 +227,19 @@ def _spanning_tree(stops: list[Stop], cuts: Cuts) -> list[tuple[int | None, int]
     graph = networkx.Graph()
     graph.add_weighted_edges_from((-1, k, abs(offsets[k])) for k in given)
     graph.add_weighted_edges_from(
-        (j, k, abs(offsets[j] - offsets[k])) for j, k in sorted(pairs) if joins(cuts, stops[j], stops[k])
+        (j, k, abs(offsets[j] - offsets[k])) for j, k in sorted(pairs) if _joins(cuts, stops[j], stops[k])
     )
-    edges = networkx.dfs_edges(networkx.minimum_spanning_tree(graph), -1)
-    return [(None if parent < 0 else parent, child) for parent, child in edges]
+    tree: list[tuple[int | None, int]] = []
+    travelled = {-1: 0.0}
+    for parent, child in networkx.dfs_edges(networkx.minimum_spanning_tree(graph), -1):
+        length = travelled[parent] + graph[parent][child]["weight"]
+        is_direct = parent < 0 or length > _MOST_STRETCH * abs(offsets[child])
+        travelled[child] = abs(offsets[child]) if is_direct else length
+        tree.append((None if is_direct else parent, child))
+    return tree
 
 
-def joins(cuts: Cuts, first: Stop, last: Stop) -> bool:
+def _joins(cuts: Cuts, first: Stop, last: Stop) -> bool:
     try:
         return cuts.joins(first.anchor, last.anchor)
     except (PrecisionError, SingularPathError):

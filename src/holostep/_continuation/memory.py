@@ -25,6 +25,7 @@ MOST_PATCHES = 256
 MOST_BYTES = 32e6
 _SPARE_BITS = 64  # for values near zeros, and for callers such as mp.quad that add guard digits
 _RELAY_BITS = 48  # what values may lose on their way from patch to patch, before they are computed afresh
+_PEAK_INDEX = 6  # of the largest term: small discs, as the calls far outnumber them
 _CROWDED_SHARE = 1 / 4  # of a disc about a singular point; further out, ordinary discs are cheaper
 
 
@@ -97,7 +98,7 @@ class Memory:
         if not point.is_placed or operator.singularity_at(point.number) is not None:
             return None
         input_bits = least_input_bits(operator, start, ())
-        patch = self._patch(point, Surveyor(operator, bits, max(8, bits / 16), input_bits + _SPARE_BITS))
+        patch = self._patch(point, Surveyor(operator, bits, _PEAK_INDEX, input_bits + _SPARE_BITS))
         if patch is None or (size := patch.disc.memory_bytes(bits) / 2) > MOST_BYTES / 4:
             return None
         anchor, values = point, None

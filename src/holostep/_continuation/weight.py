@@ -2,16 +2,17 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb, arb
 
 from holostep._algebra import polynomial
-from holostep._algebra.convert import to_number, to_rational_function
+from holostep._algebra.convert import to_number, to_parameters, to_rational_function
 from holostep._algebra.evaluation import Evaluator
 from holostep._algebra.expansion import as_constant
 from holostep._algebra.grammar import Node, parse_expression
+from holostep._algebra.limits import MAX_DEGREE
 from holostep._algebra.number import ONE, ZERO, Exact, Number, undecided
 from holostep._algebra.polynomial import Polynomial, RationalFunction
 from holostep._algebra.precision import working_precision
@@ -20,7 +21,7 @@ from holostep._algebra.symbolic import is_symbolic, symbolic_tree
 from holostep._algebra.tokens import Text
 from holostep._errors import InputError
 from holostep._planning.geometry import polar, principal_angle
-from holostep._series.expansion import Series
+from holostep._series.expansion import Series, ball_polynomial
 from holostep._series.step import branch_power
 
 _HALF = Exact(1) / Exact(2)
@@ -43,24 +44,25 @@ class Weight(NamedTuple):
         return [list(p) for p in (self.numerator, *lists)]
 
 
-def to_weight(value: Any) -> Weight:
+def to_weight(value: Any, parameters: Mapping[str, Any] | None = None) -> Weight:
     """From a number, a list with the constant term first, text or a SymPy expression."""
     powers: list[Power] = []
+    known = to_parameters(parameters)
     if isinstance(value, str) or is_symbolic(value):
         text = Text(value if isinstance(value, str) else "", "weight")
-        evaluator = Evaluator(text, {})
+        evaluator = Evaluator(text, known)
         tree = (
-            parse_expression(text, {})
+            parse_expression(text, known)
             if isinstance(value, str)
             else symbolic_tree(value, "weight", to_number)
         )
         rational = evaluator.rational_function(_without_powers(tree, ONE, evaluator, powers))
-    elif callable(value):
+    elif callable(value) and not hasattr(value, "_mpf_") and not hasattr(value, "_mpc_"):
         raise InputError(
             'weight must be a polynomial, or text such as "z^2/(1+z)" or "z^(-1/2)", not a function'
         )
     else:
-        rational = to_rational_function(value, "weight")
+        rational = to_rational_function(value, "weight", known)
     if rational.denominator != (ONE,):
         powers.append(Power(RationalFunction(rational.denominator), -ONE))
     return Weight(rational.numerator, tuple(powers))
@@ -94,6 +96,8 @@ def _without_powers(tree: Node, outer: Number, evaluator: Evaluator, powers: lis
     base = evaluator.rational_function(tree.children[0])
     if as_constant(base) is not None:
         return tree
+    if (outer * exponent).log2_abs() > math.log2(MAX_DEGREE):
+        raise InputError(f"weight has an exponent above the limit of {MAX_DEGREE}")
     powers.append(Power(base, outer * exponent))
     return Node("number", ONE, (), tree.position)
 
@@ -165,7 +169,7 @@ class Branch:
         if is_end:
             shifted = polynomial.cleaned(shifted)
             shifted = shifted[polynomial.valuation(shifted) :]
-        terms = acb_poly([(x * radius**k).ball(bits) for k, x in enumerate(shifted)])
+        terms = ball_polynomial([(x * radius**k).ball(bits) for k, x in enumerate(shifted)])
         series, own_angle = Series(terms, arb(0)), 0.0
         scales = [branch_power(lead, exponent, angle, bits) for lead, exponent, angle in self._leads]
         for place, order, angle in zip(self.places, self._orders, angles):
@@ -210,5 +214,5 @@ def _binomial_series(exponent: Number, ratio: Number, bits: int) -> Series:
             factor = rho * (alpha - (n - 1)) / n
             term, modulus = term * factor, modulus * factor.abs_upper()
             if modulus < tolerance and (q := reach * ((n + size) / (n + 1)).max(1)) < 0.9:
-                return Series(acb_poly(terms), modulus / (1 - q))
+                return Series(ball_polynomial(terms), modulus / (1 - q))
             terms.append(term)

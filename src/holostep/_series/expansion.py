@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, repeat
+from itertools import accumulate, repeat, starmap, zip_longest
 from operator import mul
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from flint import acb, acb_poly, arb, arb_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpz_poly
 
+from holostep._algebra.balls import man_exp, radius_exponent
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
-from holostep._series.local import LocalForm, start_forms
+from holostep._series.local import LocalForm, ordinary_form, start_forms
 from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, IMAGINARY, REAL
 from holostep._series.recurrence import Recurrence, short_height
@@ -20,6 +21,7 @@ from holostep._series.step import branch_log, branch_power, finish
 from holostep._series.summation import Seed, Summation
 
 Pair = tuple[acb, acb]  # ψ and ψ′
+BallPolynomial: TypeAlias = "arb_poly | acb_poly"  # real ones multiply twice as fast
 
 
 class Series(NamedTuple):
@@ -29,21 +31,26 @@ class Series(NamedTuple):
     combinations, also have Σ m|eₘ| ≤ `error`.
     """
 
-    polynomial: acb_poly
+    polynomial: BallPolynomial
     error: arb
 
     def plus(self, other: "Series") -> "Series":
         return Series(self.polynomial + other.polynomial, self.error + other.error)
 
     def scaled(self, factor: acb) -> "Series":
-        return Series(self.polynomial * factor, self.error * factor.abs_upper())
+        scalar = factor.real if factor.imag.is_zero() else factor
+        return Series(self.polynomial * scalar, self.error * factor.abs_upper())
 
     def times(self, other: "Series") -> "Series":
-        error = self.error * other.error
-        for first, second in ((self, other), (other, self)):
-            if not second.error.is_zero():
-                error += second.error * sum(map(acb.abs_upper, first.polynomial.coeffs()), arb(0))
+        spill = self._spill(other)
+        error = spill + (spill if other is self else other._spill(self)) + self.error * other.error
         return Series(self.polynomial * other.polynomial, error)
+
+    def _spill(self, other: "Series") -> arb:
+        """A bound of the norm of this polynomial times the error of the other series."""
+        if other.error.is_zero():
+            return other.error
+        return other.error * sum([term.abs_upper() for term in self.polynomial.coeffs()], arb(0))
 
 
 class LocalSolution(NamedTuple):
@@ -52,6 +59,10 @@ class LocalSolution(NamedTuple):
     exponent: Number
     series: tuple[Series, ...]
     is_real: bool
+
+
+def ball_polynomial(terms: list[acb]) -> BallPolynomial:
+    return arb_poly([x.real for x in terms]) if all(x.imag.is_zero() for x in terms) else acb_poly(terms)
 
 
 def error_ball(bound: arb, is_real: bool = False) -> acb:
@@ -76,35 +87,71 @@ def local_solutions(
             seeds = [Seed(0, [[one]]), Seed(1, [[one]])]
         else:
             seeds = [Seed(0, [[one, zero], [zero, one]])]
-        majorant = Majorant(form, radius)
-        length = max(64, math.ceil(majorant.weight_bits(0, 1)) - tolerance)
-        recurrence = Recurrence(form, radius, short_height(length))
-        for seed in seeds:
-            summation = Summation(recurrence, majorant, seed, tolerance, keep=True)
-            finish(summation)
-            solutions += [_kept(summation, form, column) for column in range(len(seed.columns))]
+        solutions += _summed(form, Majorant(form, radius), radius, seeds, tolerance)
+    return solutions
+
+
+def single_series(
+    operator: Operator, centre: Number, values: Pair, radius: Exact, tolerance: int, bits: int
+) -> Series | None:
+    """The solution with these values at an ordinary centre, for half the work of a basis.
+
+    The error is about 2^tolerance times their size. The majorant inflates their radii, and the answer is None
+    where that would exceed it, or where nothing is saved.
+    """
+    form, step = ordinary_form(operator, centre), radius.ball(bits)
+    with working_precision(bits):
+        first = [values[0], values[1] * step]
+        size = first[0].abs_upper().max(first[1].abs_upper()).abs_upper()
+        if form.stride > 1 or size.is_zero() or not size.is_finite():
+            return None
+        mantissa, exponent = man_exp(size)
+        exponent += mantissa.bit_length()
+        first = [x * arb((1, -exponent)) for x in first]
+    majorant = Majorant(form, radius)
+    if max(map(radius_exponent, first)) + majorant.weight_bits(0, 1) > tolerance:
+        return None
+    (solution,) = _summed(form, majorant, radius, [Seed(0, [first])], tolerance)
+    with working_precision(bits):
+        return solution.series[0].scaled(acb(arb((1, exponent))))
+
+
+def _summed(
+    form: LocalForm, majorant: Majorant, radius: Exact, seeds: list[Seed], tolerance: int
+) -> list[LocalSolution]:
+    length = max(64, math.ceil(majorant.weight_bits(0, 1)) - tolerance)
+    recurrence = Recurrence(form, radius, short_height(length))
+    solutions = []
+    for seed in seeds:
+        summation = Summation(recurrence, majorant, seed, tolerance, keep=True)
+        finish(summation)
+        solutions += [_kept(summation, form, column) for column in range(len(seed.columns))]
     return solutions
 
 
 def _kept(summation: Summation, form: LocalForm, column: int) -> LocalSolution:
     parts, is_real = summation.parts, IMAGINARY not in summation.parts
+    chunks = summation.chunks or []
+    finest = min(chunk.unit for chunk in chunks)
 
-    def terms(part: int) -> list[arb]:
-        lane, found = column * len(parts) + parts.index(part), [arb(0)] * summation.state.index
-        for first, unit, lanes in summation.chunks or ():
-            last = first + len(lanes[lane]) * form.stride
-            found[first : last : form.stride] = [arb((int(term), unit)) for term in lanes[lane]]
-        return found
+    def real_polynomial(part: int) -> arb_poly:
+        lane, terms = column * len(parts) + parts.index(part), [0] * summation.state.index
+        for first, unit, lanes in chunks:
+            last, lift = first + len(lanes[lane]) * form.stride, unit - finest
+            terms[first : last : form.stride] = [int(term << lift) for term in lanes[lane]]
+        integers = fmpz_poly(terms)
+        with working_precision(integers.height_bits() + 8):
+            return arb_poly(integers) * arb((1, finest))
+
+    def polynomial(part: int) -> BallPolynomial:
+        if is_real:
+            return real_polynomial(part)
+        real, imaginary = (real_polynomial(part | unit).coeffs() for unit in (REAL, IMAGINARY))
+        return acb_poly(list(starmap(acb, zip_longest(real, imaginary, fillvalue=arb(0)))))
 
     # The bound holds for the real and the imaginary parts apart, so twice it holds for the terms.
     error = arb((1, math.ceil(summation.state.error_bits) + (not is_real)))
-    series = tuple(
-        Series(
-            acb_poly(terms(part) if is_real else list(map(acb, terms(part), terms(part | IMAGINARY)))), error
-        )
-        for part in (EPSILON, REAL)
-        if part in parts
-    )
+    series = tuple(Series(polynomial(part), error) for part in (EPSILON, REAL) if part in parts)
     return LocalSolution(form.nu, series, is_real)
 
 
@@ -133,19 +180,19 @@ def _in_powers_of_t(series: Series, radius: Exact, exact_terms: int, is_real: bo
     """
     terms = series.polynomial.coeffs()
     terms += [acb(0)] * (exact_terms + 1 - len(terms))
-    step = radius.ball(bits)
+    step = radius.ball(bits).real
     with working_precision(bits):
-        terms[exact_terms] += error_ball(series.error, is_real)
-        return acb_poly(list(map(mul, terms, accumulate(repeat(1 / step), mul, initial=acb(1)))))
+        terms[exact_terms] = error_ball(series.error, is_real) + terms[exact_terms]
+        return acb_poly(list(map(mul, terms, accumulate(repeat(1 / step), mul, initial=arb(1)))))
 
 
 class OrdinaryExpansion:
-    """One solution on a disc about an ordinary point. If `on_axis`, it serves real offsets only."""
+    """One solution on a disc about an ordinary point. If `on_axis`, it serves real points only."""
 
     def __init__(
         self, solution: LocalSolution, centre: Number, radius: Exact, bits: int, on_axis: bool
     ) -> None:
-        self._is_real, self._bits = solution.is_real and on_axis, bits
+        self._is_real, self._bits = solution.is_real and on_axis and centre.is_real, bits
         self._point_bits = bits + math.ceil(max(0.0, centre.log2_abs() - radius.log2_abs()))
         self._centre = centre.ball(self._point_bits)
         value = _in_powers_of_t(solution.series[0], radius, 2, self._is_real, bits)

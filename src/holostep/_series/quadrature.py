@@ -27,7 +27,8 @@ def ordinary_integral(series: Series, first: Number, last: Number, radius: Exact
     low, high, step = _in_disc(first, radius, bits), _in_disc(last, radius, bits), radius.ball(bits)
     with working_precision(bits):
         primitive = series.polynomial.integral()
-        return step * (primitive(high) - primitive(low) + error_ball(2 * series.error))
+        before, after = (primitive(x.real if x.imag.is_zero() else x) for x in (low, high))
+        return step * (after - before + error_ball(2 * series.error))
 
 
 def singular_integral(

@@ -1,0 +1,95 @@
+"""Many points, remembered expansions and integrals, on Airy's Ai."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+
+import flint
+from harness import Row, best_seconds, faster, within
+from mpmath import mp
+
+import holostep as hs
+
+DIGITS = 50
+POINTS = 10_000
+
+
+def airy() -> hs.Solution:
+    return hs.Equation(1, 0, "-z").solution(0, "1/(3^(2/3)*gamma(2/3))", "-1/(3^(1/3)*gamma(1/3))")
+
+
+def grid(count: int) -> list[float]:
+    return [-20 + 40 * k / (count - 1) for k in range(count)]
+
+
+def arb_seconds(points: list[float]) -> float:
+    """Arb gets ready-made balls and no guard bits. Its call gives Bi and Bi′ as well."""
+    balls = [flint.arb(x) for x in points]
+    with flint.ctx.workdps(DIGITS):
+        return best_seconds(lambda: [x.airy() for x in balls], 2.0)
+
+
+def mpmath_seconds(points: list[float], every: int) -> float:
+    """Timed on an even sample of the points, and scaled to all of them."""
+    sample = [mp.mpf(x) for x in points[::every]]
+    with mp.workdps(DIGITS):
+        seconds = best_seconds(lambda: [(mp.airyai(x), mp.airyai(x, 1)) for x in sample], 3.0)
+    return seconds * len(points) / len(sample)
+
+
+def peak_megabytes() -> float:
+    """Of a fresh process that evaluates ten times the points."""
+    return float(subprocess.run([sys.executable, __file__], check=True, capture_output=True).stdout)
+
+
+def integral_rows() -> Iterator[Row]:
+    psi = airy()
+
+    def ours() -> hs.Result:
+        return psi.integrate(-7, 3, 200, times=psi)
+
+    def remembered() -> mp.mpf:
+        fresh = airy()  # with nothing remembered
+        return mp.quad(lambda z: fresh(z) ** 2, [-7, 3])
+
+    def theirs() -> None:
+        assert mp.almosteq(mp.quad(lambda z: mp.airyai(z) ** 2, [-7, 3]), value, 1e-195)
+
+    value = ours().value
+    with mp.workdps(200):
+        assert mp.almosteq(remembered(), value, 1e-195)  # this also makes mpmath compute its nodes, untimed
+        peer, through_quad = best_seconds(theirs, 3.0), best_seconds(remembered, 2.0)
+    against = "mp.quad on mpmath.airyai"
+    yield faster("∫Ai² over [-7, 3], 200 digits", against, best_seconds(ours), peer, 100)
+    yield faster("mp.quad on psi(z)², the same integral", against, through_quad, peer)
+
+
+def rows(long: bool) -> Iterator[Row]:
+    points, more = grid(POINTS), grid(10 * POINTS)
+    work = f"Ai and Ai′ at {POINTS:,} points of [-20, 20], {DIGITS} digits"
+    ours = best_seconds(lambda: airy().evaluate_many(points, DIGITS), 2.0)
+    yield faster(work, "mpmath.airyai", ours, mpmath_seconds(points, 1 if long else 10), 30)
+    yield within(work, "Arb's airy()", ours, arb_seconds(points), 1.5)
+    tenfold = best_seconds(lambda: airy().evaluate_many(more, DIGITS), 5.0)
+    yield within(f"The same at {len(more):,} points", f"{POINTS:,} points", tenfold, ours, 11)
+    megabytes = peak_megabytes()
+    yield Row(
+        f"Peak memory for {len(more):,} points", "", f"{megabytes:.0f} MB", "under 300 MB", megabytes < 300
+    )
+    yield from integral_rows()
+
+
+def _print_own_peak() -> None:
+    import resource
+
+    airy().evaluate_many(grid(10 * POINTS), DIGITS)
+    try:  # on Linux, ru_maxrss starts from that of the parent process
+        with open("/proc/self/status") as status:
+            peak = next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS
+    print(peak / 1e6)
+
+
+if __name__ == "__main__":
+    _print_own_peak()
