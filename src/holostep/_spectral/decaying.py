@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from flint import acb
+from mpmath import mp
 
 from holostep._algebra.convert import check_digits, from_ball, to_number
+from holostep._algebra.export import bits_to_digits
 from holostep._algebra.number import ONE, Number
 from holostep._algebra.precision import working_precision
 from holostep._continuation.job import Job, Options
 from holostep._continuation.refine import accuracy_bits, refine
 from holostep._errors import InputError
 from holostep._results import Evaluation
+from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues
 from holostep._solution import Solution
-from holostep._spectral.ends import Pair, end_values
+from holostep._solution import _to_points as to_points
+from holostep._spectral.ends import end_values
 from holostep._spectral.hamiltonian import Hamiltonian, Kind
 
 
@@ -95,9 +101,33 @@ class DecayingSolution(Solution):
             return super().evaluate(
                 vertices[-1], digits, via=vertices[:-1], method=method, steps=steps, **options
             )
-        return self._from_the_end(vertices, check_digits(digits), Job(**options))[0]
+        return self._from_the_end(vertices, check_digits(digits), options)[0]
 
-    evaluate.__doc__ = Solution.evaluate.__doc__
+    def evaluate_many(
+        self,
+        points: Iterable[Any],
+        digits: int,
+        *,
+        path: bool = False,
+        via: Any = (),
+        **options: Unpack[Options],
+    ) -> list[Evaluation]:
+        numbers = to_points(points)
+        is_straight = (
+            path is False and not isinstance(via, str) and len(self._vertices(self._start.at, via)) == 1
+        )
+        tail = [x for x in numbers if is_straight and self._in_tail(x)]
+        found = dict(zip(tail, self._from_the_end(tail, check_digits(digits), options))) if tail else {}
+        # The start stands in for the points that are done, so that messages keep the indices.
+        rest = [self._start.at if x in found else x for x in numbers]
+        others = super().evaluate_many(rest, digits, path=path, via=via, **options)
+        return [found.get(x, other) for x, other in zip(numbers, others)]
+
+    def __call__(self, z: Any) -> Any:
+        point = to_number(z, "z")
+        if not self._in_tail(point):
+            return super().__call__(point)
+        return +self._from_the_end([point], math.ceil(bits_to_digits(mp.prec)) + 3, {})[0].value
 
     def _in_tail(self, point: Number) -> bool:
         solution, end = self._end, self._end.view.left
@@ -106,18 +136,19 @@ class DecayingSolution(Solution):
         inside = 1 if end.place is None else (point * solution.sign - end.place).sign()
         return inside == 1 or (inside == 0 and end.kind is Kind.WALL)
 
-    def _from_the_end(self, points: list[Number], digits: int, job: Job) -> list[Evaluation]:
+    def _from_the_end(self, points: list[Number], digits: int, options: Options) -> list[Evaluation]:
         solution = self._end
         ordered = sorted(dict.fromkeys(points), key=lambda x: solution.view.rough(x * solution.sign))
-        pairs = refine(
-            lambda bits: solution.pairs(ordered, bits, job),
-            lambda found: (
-                [acb("nan")] if found[1] is None else [ball for pair in found[1][:-1] for ball in pair]
-            ),
-            digits,
-            input_bits=min(solution.input_bits, *(point.input_bits for point in ordered)),
-            some_nonzero=True,
-        )[1]
+        with Job(**options).running(lambda: self._problem("evaluate", digits, points=points)) as job:
+            pairs = refine(
+                lambda bits: solution.pairs(ordered, bits, job),
+                lambda found: (
+                    [acb("nan")] if found[1] is None else [ball for pair in found[1][:-1] for ball in pair]
+                ),
+                digits,
+                input_bits=min(solution.input_bits, *(point.input_bits for point in ordered)),
+                some_nonzero=True,
+            )[1]
         assert pairs is not None
         results = {point: Evaluation(*pair, digits) for point, pair in zip(ordered, pairs)}
         return [results[point] for point in points]

@@ -8,13 +8,15 @@ from holostep._algebra.convert import from_ball
 from holostep._algebra.number import ONE, ZERO, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
+from holostep._continuation import many
 from holostep._continuation.chain import BalancedProduct, transport
 from holostep._continuation.job import Job
+from holostep._series.expansion import Pair
 from holostep._series.start import Basis, Frobenius, InitialValues, Start
 from holostep._spectral.cutoff import LEFTWARDS, Cutoff, find_cutoff
 from holostep._spectral.hamiltonian import End, Hamiltonian, Kind
 
-Pair = tuple[acb, acb]  # ψ and ψ′
+_FEW_POINTS = 4  # which are not worth expansions of their own
 UNKNOWN: Pair = (acb(arb.nan()), acb(arb.nan()))
 
 
@@ -35,19 +37,21 @@ def end_values(
 ) -> list[Pair]:
     """At ordinary points of the domain, in ascending order. All are UNKNOWN if `bits` do not suffice.
 
-    From an open end the solution is scaled to ψ = 1 at the first point, or, if ψ may vanish there and the
-    scale is not `pinned`, to ψ′ = 1.
+    From an open end, a `pinned` solution is 1 at the first point. Any other has ψ or ψ′ = ±1 there, and
+    is positive next to the end if it is real.
     """
     operator = hamiltonian.operator(energy)
     if not hamiltonian.left.open:
-        return values_at(operator, start_at(hamiltonian.left), points, bits, job)
+        return _along(operator, start_at(hamiltonian.left), points, bits, job)
     cutoff = find_cutoff(hamiltonian, operator, hamiltonian.rough(points[0]), bits)
     way_in = [points[0]] if cutoff.direction == LEFTWARDS else [cutoff.foot, points[0]]
     matrix = transport(operator, Basis(cutoff.point), way_in, bits, job).matrix
     for row in (0,) if pinned else (0, 1):
         if (ratio := _weyl_disc(matrix, row, cutoff, operator.is_real, bits)) is not None:
-            pair = (ONE, from_ball(ratio)) if row == 0 else (from_ball(ratio), ONE)
-            return values_at(operator, InitialValues(points[0], *pair), points, bits, job)
+            sign = -1 if operator.is_real and not pinned and matrix[row, 1].real < 0 else 1
+            unit, other = ONE * sign, from_ball(ratio) * sign
+            pair = (unit, other) if row == 0 else (other, unit)
+            return _along(operator, InitialValues(points[0], *pair), points, bits, job)
     return [UNKNOWN] * len(points)
 
 
@@ -64,14 +68,21 @@ def _weyl_disc(matrix: acb_mat, row: int, cutoff: Cutoff, real: bool, bits: int)
     return ratio if ratio.is_finite() else None
 
 
-def values_at(operator: Operator, start: Start, points: Sequence[Number], bits: int, job: Job) -> list[Pair]:
+def _along(operator: Operator, start: Start, points: Sequence[Number], bits: int, job: Job) -> list[Pair]:
     """One solution along points of the real axis."""
+    if len(points) > _FEW_POINTS:
+        return many.values_at(operator, start, points, bits, job)
     product, pairs = BalancedProduct(bits + 32), []
     for point in points:
         product.push(transport(operator, start, [point], bits, job).matrix)
         column, start = product.total(), Basis(point)
         pairs.append((column[0, 0], column[1, 0]))
     return pairs
+
+
+def negated(ball: acb) -> acb:
+    """Without rounding. In python-flint 0.9, `acb.neg` returns the ball unchanged."""
+    return acb(ball.real.neg(exact=True), ball.imag.neg(exact=True))
 
 
 def wronskian(left: Pair, right: Pair) -> acb:

@@ -192,6 +192,17 @@ class Hamiltonian:
         nearest = min([0.0, *(distance for distance in distances if distance > -math.inf)])
         return point.rounded(math.floor(nearest) - self.rough_bits).re
 
+    def problem(self, task: str, digits: int, **details: object) -> dict[str, object]:
+        """What a checkpoint is kept for."""
+        ends = ["infinite" if end.place is None else end.place for end in (self.left, self.right)]
+        return {
+            "task": task,
+            "equation at E = 0": self.operator(ZERO),
+            "domain": ends,
+            **details,
+            "digits": digits,
+        }
+
     def domain_text(self) -> str:
         low, high = self.left.place, self.right.place
         return f"({'-inf' if low is None else low}, {'inf' if high is None else high})"
@@ -212,3 +223,16 @@ def short_middle(first: Number, last: Number) -> Exact:
 
 def _largest_exponent(numbers: tuple[Number, ...]) -> int:
     return max((abs(number.frexp()[1]) for number in numbers), default=0)
+
+
+def without_root(p: Polynomial, place: Number | None, inwards: int) -> tuple[Polynomial, int]:
+    """p without its factors inwards·(x - place), and their number."""
+    order = 0
+    while place is not None and len(p) > 1:
+        vanishes = poly.evaluate(p, place).is_zero()
+        if vanishes is None:
+            raise undecided(f"there is a pole at the end {place}")
+        if not vanishes:
+            break
+        p, order = poly.exact_quotient(p, poly.scale((-place, ONE), inwards)), order + 1
+    return p, order

@@ -184,6 +184,9 @@ class Level:
             a_below, b_below = self._sides(spectrum, (a, b), values, cut, depth + step)
             if not self._take_in(a, b, a_below, b_below):
                 setbacks, self.guard = setbacks + 1, 2 * self.guard
+            if bent and a_below and b_below is False and not values[2].contains(0):
+                middle, is_below = (a + b) / 2, (values[2] > 0) == (values[0] > 0)
+                self.low, self.high = (middle, b) if is_below else (a, middle)
             if a_below is False or b_below or self.cluster != cluster:
                 a, b, self.gain = self.low, self.high, max(1, self.gain / 4)
                 split_from = cluster if self.cluster != cluster else 0
@@ -200,11 +203,12 @@ class Level:
 
     def _take_in(self, a: Rational, b: Rational, a_below: bool | None, b_below: bool | None) -> bool:
         """Moves `low` and `high`. False if a shorter truncation turns out to have misled an earlier step."""
-        if (a_below is False and a <= self.low) or (b_below and b >= self.high):
+        below = [energy for energy, side in ((a, a_below), (b, b_below)) if side]
+        above = [energy for energy, side in ((a, a_below), (b, b_below)) if side is False]
+        self.low, self.high = max(self.low, self.lower.energy, *below), min(self.high, self.upper.energy, *above)
+        if self.low >= self.high:
             self.low, self.high = self.lower.energy, self.upper.energy
             return False
-        self.low = max(b if b_below else a if a_below else self.low, self.lower.energy)
-        self.high = min(a if a_below is False else b if b_below is False else self.high, self.upper.energy)
         return True
 
     def _next_step(self, wanted: float) -> int:
@@ -230,22 +234,23 @@ class Level:
     ) -> list[arb]:
         """The mismatches, good to `step` bits of the largest and with known signs. Learns what cancels."""
         last_radius, doubts = math.inf, 0
-        for _ in range(2 * _MOST_RETRIES):
+        for attempt in range(2 * _MOST_RETRIES):
             bits = self._bits(depth + step)
             values = [spectrum.mismatch(energy, cut, bits) for energy in energies]
             finite = all(value.is_finite() for value in values)
             radius = max(log2_centre(value.rad()) for value in values) if finite else math.inf
             accuracy = min(max(map(log2_centre, values)) - radius, bits) if finite else 0
-            missing = math.ceil(step + 3 - accuracy) if accuracy > 2 else bits
-            if missing > 0 and bits > spectrum.input_bits and radius > last_radius - 1:
-                raise too_uncertain(
-                    spectrum.input_bits, max(wanted, 0) + 8 - max(accuracy, 0)
-                )
-            if missing <= 0 and doubts < 2 and any(value.contains(0) for value in values[:2]):
-                missing, doubts = bits, doubts + 1
-            self.lost, last_radius = max(self.lost + missing + 10, 0) * 9 // 8, radius
-            if missing <= 0:
-                return values
+            if accuracy >= step + 3:
+                if doubts == 3 or not any(value.contains(0) for value in values[:2]):
+                    return values
+                doubts += 1
+            elif bits > spectrum.input_bits and radius > last_radius - 1:
+                raise too_uncertain(spectrum.input_bits, max(wanted, 0) + 8 - max(accuracy, 0))
+            if 2 < accuracy < step + 3:
+                self.lost += math.ceil(step - accuracy) + 16
+            else:
+                self.lost += 32 + bits * min(attempt + 1, 4) // 4
+            last_radius = radius
         raise too_uncertain(spectrum.input_bits, None)
 
     def _sides(
@@ -270,8 +275,8 @@ class Level:
 
     def _around(self, energy: Rational, width: Rational) -> tuple[Rational, Rational]:
         start = off_grid(energy - width / 2, width / 32)
-        start = max(min(start, self.high - width), self.low)
-        return start, min(start + width, self.high)
+        # `low` or `high` may be the level itself, so only the marks limit the proposal.
+        return max(start, self.lower.energy), min(start + width, self.upper.energy)
 
     def _proves(self, spectrum: Spectrum, a: Rational, b: Rational, depth: float) -> bool:
         """The soft problem has at most n levels below a, and the stiff one more than n below b."""

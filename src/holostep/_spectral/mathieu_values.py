@@ -6,7 +6,7 @@ are counted by the signs of its pivots.
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Unpack
 
 from flint import acb, arb
 from gmpy2 import isqrt, mpq
@@ -14,7 +14,7 @@ from gmpy2 import isqrt, mpq
 from holostep._algebra.convert import check_digits
 from holostep._algebra.number import Number
 from holostep._algebra.precision import digits_to_bits, working_precision
-from holostep._continuation.job import Job
+from holostep._continuation.job import Job, Options
 from holostep._results import Result
 from holostep._spectral.dyadics import Rational, centre, enclosed, log2
 from holostep._spectral.levels import Cut, locate
@@ -23,7 +23,7 @@ from holostep._spectral.reading import read_index, read_real
 _SWEEPS = 60  # through the rows, at low precision
 
 
-def mathieu_a(n: int, q: Any, digits: int, **options: Any) -> Result:
+def mathieu_a(n: int, q: Any, digits: int, **options: Unpack[Options]) -> Result:
     """The characteristic value aₙ(q) of the even solution ceₙ, for real q and n = 0, 1, 2, ...
 
     >>> from holostep.special import mathieu_a
@@ -31,16 +31,18 @@ def mathieu_a(n: int, q: Any, digits: int, **options: Any) -> Result:
     37.4626132260
     """
     n = read_index(n)
-    return _characteristic_value(n, n % 2, n % 2, q, digits, Job(**options))
+    return _characteristic_value(n, n % 2, n % 2, q, digits, options)
 
 
-def mathieu_b(n: int, q: Any, digits: int, **options: Any) -> Result:
+def mathieu_b(n: int, q: Any, digits: int, **options: Unpack[Options]) -> Result:
     """The characteristic value bₙ(q) of the odd solution seₙ, for real q and n = 1, 2, 3, ..."""
     n = read_index(n, least=1)
-    return _characteristic_value(n, 2 - n % 2, -(n % 2), q, digits, Job(**options))
+    return _characteristic_value(n, 2 - n % 2, -(n % 2), q, digits, options)
 
 
-def _characteristic_value(n: int, first_mode: int, corner: int, q: Any, digits: int, job: Job) -> Result:
+def _characteristic_value(
+    n: int, first_mode: int, corner: int, q: Any, digits: int, options: Options
+) -> Result:
     digits, coupling = check_digits(digits), read_real(q, "q")
     if coupling.is_zero():
         return Result(acb(n * n), digits)
@@ -53,7 +55,9 @@ def _characteristic_value(n: int, first_mode: int, corner: int, q: Any, digits: 
         else (n * n - 2 * size - 1, n * n + 2 * size + 1)
     )
     rows = float(min(matrix.last_allowed_row(high), 10**100)) + bits / math.log2(bits + 2)
-    job.require_affordable(rows * (3e-6 * (_SWEEPS + 4 * max(log2(size), 0)) + 1e-7 * (bits / 64) ** 1.5))
+    Job(**options).require_affordable(
+        rows * (3e-6 * (_SWEEPS + 4 * max(log2(size), 0)) + 1e-7 * (bits / 64) ** 1.5)
+    )
     level = locate(matrix, (n - first_mode) // 2, low, high)
     return Result(acb(level.narrowed(matrix, bits).ball()), digits)
 

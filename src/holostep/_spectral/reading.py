@@ -14,7 +14,7 @@ from holostep._algebra.precision import working_precision
 from holostep._algebra.roots import roots
 from holostep._errors import InputError
 from holostep._spectral import signs
-from holostep._spectral.hamiltonian import End, Hamiltonian, Kind
+from holostep._spectral.hamiltonian import End, Hamiltonian, Kind, without_root
 
 _INFINITY_NAMES = ("inf", "infinity", "oo", "∞")
 
@@ -31,15 +31,15 @@ def read_hamiltonian(
         raise InputError(f"s must be positive, not {scale}")
     low, high = _read_domain(domain, parameters)
 
-    inner, left_order = _without_root(denominator, low, 1)
-    inner, right_order = _without_root(inner, high, -1)
+    inner, left_order = without_root(denominator, low, 1)
+    inner, right_order = without_root(inner, high, -1)
     sample = low if low is not None else high if high is not None else ZERO
     if poly.evaluate(inner, sample).sign() == -1:
         numerator, denominator, inner = (poly.scale(p, -1) for p in (numerator, denominator, inner))
     left = _end(numerator, denominator, low, left_order, 1)
     right = _end(numerator, denominator, high, right_order, -1)
     hamiltonian = Hamiltonian(numerator, denominator, inner, scale**2, left, right, variable or "x")
-    _check_no_pole(hamiltonian, sample)
+    check_no_pole(hamiltonian, inner, "the potential")
     for end in (left, right):
         _check_pole_at_end(hamiltonian, end)
     return hamiltonian
@@ -103,19 +103,6 @@ def _read_domain(domain: Any, parameters: Mapping[str, Any] | None) -> tuple[Num
     return low, high
 
 
-def _without_root(p: Polynomial, place: Number | None, inwards: int) -> tuple[Polynomial, int]:
-    """p without its factors inwards·(x - place), and their number."""
-    order = 0
-    while place is not None and len(p) > 1:
-        vanishes = poly.evaluate(p, place).is_zero()
-        if vanishes is None:
-            raise undecided(f"the potential has a pole at the end {place}")
-        if not vanishes:
-            break
-        p, order = poly.exact_quotient(p, poly.scale((-place, ONE), inwards)), order + 1
-    return p, order
-
-
 def _end(
     numerator: Polynomial, denominator: Polynomial, place: Number | None, order: int, inwards: int
 ) -> End:
@@ -129,41 +116,39 @@ def _end(
     return End(Kind.SINGULAR if order <= 2 else Kind.STEEP, place, order, strength * inwards**order)
 
 
-def _check_no_pole(hamiltonian: Hamiltonian, origin: Number) -> None:
-    """Proves |inner|² > 0 on the closed domain, going out from `origin`: an end, or 0 on the line."""
-    if len(hamiltonian.inner) == 1:
-        return
+def check_no_pole(hamiltonian: Hamiltonian, denominator: Polynomial, name: str) -> None:
+    """Proves that the denominator has no zero between the ends, going out from an end or from 0."""
     low, high = hamiltonian.left.place, hamiltonian.right.place
-    bounded = low is not None and high is not None
+    inner = without_root(without_root(denominator, low, 1)[0], high, -1)[0]
+    if len(inner) == 1:
+        return
+    origin, positive = low if low is not None else high if high is not None else ZERO, signs.positive_on_ray
+    directions: list[Number] = [direction for end, direction in ((low, -ONE), (high, ONE)) if end is None]
     if low is not None and high is not None:
-        directions = [high - low]
-    else:
-        directions = [direction for end, direction in ((low, -ONE), (high, ONE)) if end is None]
-    positive = signs.positive_on_unit_interval if bounded else signs.positive_on_ray
+        directions, positive = [high - low], signs.positive_on_unit_interval
     bits = 4 * hamiltonian.rough_bits
-    inner = signs.ball_polynomial(hamiltonian.inner, bits)
+    enclosure = signs.ball_polynomial(inner, bits)
     for direction in directions:
         chart = acb_poly([origin.ball(bits), direction.ball(bits)])
         with working_precision(bits):
-            along = inner(chart)
-            clear = positive(
-                signs.real_part(along if hamiltonian.is_real else along * signs.conjugate(along))
-            )
+            along = enclosure(chart)
+            clear = positive(signs.real_part(along * along[0].conjugate().mid()))
+            clear = clear or positive(signs.real_part(along * signs.conjugate(along)))
         if not clear:
-            raise _pole_error(hamiltonian)
+            raise _pole_error(hamiltonian, inner, name)
 
 
-def _pole_error(hamiltonian: Hamiltonian) -> Exception:
-    for place, _ in roots(hamiltonian.inner):
+def _pole_error(hamiltonian: Hamiltonian, denominator: Polynomial, name: str) -> Exception:
+    for place, _ in roots(denominator):
         try:
             hamiltonian.end_at(place, "the pole")
         except InputError:
             continue
         return InputError(
-            f"the potential has a pole at {hamiltonian.variable} = {place}, inside the domain "
+            f"{name} has a pole at {hamiltonian.variable} = {place}, inside the domain "
             f'{hamiltonian.domain_text()}; end the domain there, as in domain=("{place}", "inf")'
         )
-    return undecided("the potential has a pole inside the domain")
+    return undecided(f"{name} has a pole inside the domain")
 
 
 def _check_pole_at_end(hamiltonian: Hamiltonian, end: End) -> None:

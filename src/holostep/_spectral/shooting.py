@@ -2,8 +2,9 @@
 
 from flint import arb
 
+from holostep._algebra.cached import cached
 from holostep._algebra.number import ONE, ZERO, Exact, Number
-from holostep._algebra.precision import working_precision
+from holostep._algebra.precision import digits_to_bits, working_precision
 from holostep._continuation.chain import transport
 from holostep._continuation.job import Job
 from holostep._errors import InputError
@@ -18,7 +19,7 @@ from holostep._spectral.levels import Cut, Level, NoSuchLevel, locate
 from holostep._spectral.semiclassics import Semiclassics
 from holostep._spectral.threshold import number_of_levels
 
-_SWEEPS_AT_FULL_LENGTH = 4  # what the whole refinement costs, roughly
+_SWEEPS_AT_FULL_LENGTH, _SHORT_SWEEPS = 5, 16  # what the whole refinement costs, roughly
 _HIGHEST_INDEX = 10**12
 
 
@@ -33,20 +34,30 @@ class Shooter:
         check_bounded_below(hamiltonian)
         self.hamiltonian, self.job = hamiltonian, job
         self.ceiling, self.input_bits = hamiltonian.threshold, hamiltonian.input_bits
-        self.estimates = Semiclassics(hamiltonian)
         self._views = (hamiltonian, hamiltonian.reflected)
 
+    @cached
+    def estimates(self) -> Semiclassics:
+        return Semiclassics(self.hamiltonian)
+
     def cut(self, energy: Rational, bits: float) -> Cut:
-        hamiltonian = self.hamiltonian
-        if not (hamiltonian.left.open or hamiltonian.right.open):
+        if not (self.hamiltonian.left.open or self.hamiltonian.right.open):
             return 0, 0
-        kinetic = signs.rational_polynomial(hamiltonian.operator(Exact(energy)).p0, hamiltonian.rough_bits)
-        with working_precision(hamiltonian.rough_bits):
-            allowed = [*signs.root_places(kinetic, *hamiltonian.span), self.estimates.lowest_point]
         return tuple(
             -find_cutoff(view, view.operator(Exact(energy)), origin, bits).point.re if view.left.open else 0
-            for view, origin in zip(self._views, (min(allowed), -max(allowed)))
+            for view, origin in zip(self._views, self.outer_turning_points(energy))
         )
+
+    def turning_points(self, energy: Rational) -> list[Rational]:
+        hamiltonian = self.hamiltonian
+        kinetic = signs.rational_polynomial(hamiltonian.operator(Exact(energy)).p0, hamiltonian.rough_bits)
+        with working_precision(hamiltonian.rough_bits):
+            return signs.root_places(kinetic, *hamiltonian.span)
+
+    def outer_turning_points(self, energy: Rational) -> tuple[Rational, Rational]:
+        """The leftmost one of the problem, and of its reflection."""
+        allowed = [*self.turning_points(energy), self.estimates.lowest_point]
+        return min(allowed), -max(allowed)
 
     def count(self, energy: Rational, cut: Cut, bits: int) -> int | None:
         angles = []
@@ -68,18 +79,16 @@ class Shooter:
 
     def check_budget(self, low: Rational, high: Rational, bits: int) -> None:
         """Refuses at once what would only fail after all the shorter sweeps."""
-        long_energy = Exact(high - (high - low) / 3000).rounded(int(log2(high - low)) - bits)
-        seconds = sum(
-            plan_path(
-                view.operator(long_energy),
-                _start(view, start, False),
-                [goal],
-                bits,
-                most_seconds=self.job.max_seconds,
-            ).seconds
-            for view, start, goal in self._legs(self.cut(high, bits))
-        )
-        self.job.require_affordable(_SWEEPS_AT_FULL_LENGTH * seconds)
+        seconds = 0.0
+        for sweeps, length in ((_SWEEPS_AT_FULL_LENGTH, bits), (_SHORT_SWEEPS, 48)):
+            energy = Exact(high - (high - low) / 3000).rounded(int(log2(high - low)) - length)
+            for view, start, goal in self._legs(self.cut(high, length)):
+                first, limit = _start(view, start, False), self.job.max_seconds
+                seconds += (
+                    sweeps
+                    * plan_path(view.operator(energy), first, [goal], length, most_seconds=limit).seconds
+                )
+            self.job.require_affordable(seconds)
 
     def _legs(self, cut: Cut) -> list[tuple[Hamiltonian, Number, Number]]:
         """Each end's solution runs to a meeting point. Where it can, one of the two goes all the way."""
@@ -116,6 +125,11 @@ def sector(hamiltonian: Hamiltonian, n: int) -> tuple[Hamiltonian, int]:
     """The problem that level n is best found in, and its index there: parity halves both."""
     check_bounded_below(hamiltonian)
     return (hamiltonian, n) if hamiltonian.axis is None else (hamiltonian.half(n % 2 == 1), n // 2)
+
+
+def bracket_bits(digits: int) -> int:
+    """The relative width of a bracket whose middle has these digits."""
+    return digits_to_bits(digits) + 4
 
 
 def find_level(hamiltonian: Hamiltonian, n: int, bits: int, job: Job) -> tuple[Shooter, Level]:

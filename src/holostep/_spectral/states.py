@@ -1,0 +1,192 @@
+"""A bound state as balls: its values, and its integrals against rational weights.
+
+Everything refers to one joint in the allowed region. The solution from each end is scaled to agree there.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from flint import acb, arb
+
+from holostep._algebra import polynomial as poly
+from holostep._algebra.convert import from_ball
+from holostep._algebra.number import ONE, Exact, Number
+from holostep._algebra.operator import Operator
+from holostep._algebra.polynomial import RationalFunction
+from holostep._algebra.precision import working_precision
+from holostep._continuation.chain import transport
+from holostep._continuation.integral import Factor, integral_at
+from holostep._continuation.job import Job
+from holostep._continuation.refine import accuracy_bits, refine
+from holostep._continuation.weight import Power, Weight
+from holostep._series.expansion import Pair
+from holostep._series.start import InitialValues, Start
+from holostep._spectral.dyadics import enclosed, two_to
+from holostep._spectral.ends import UNKNOWN, end_values, negated, start_at
+from holostep._spectral.hamiltonian import reflected, short_middle
+from holostep._spectral.levels import Level
+from holostep._spectral.shooting import Shooter
+from holostep._spectral.tails import tail_bound
+
+_UNIT = RationalFunction((ONE,))
+_SPARE_DIGITS = 4  # of the normalization, beyond those of the values that it scales
+_UNCERTAIN_LOSS = 48  # the bits by which an energy falls short of uncertain input
+
+
+class _Pass(NamedTuple):
+    """The state at one precision, scaled to `pair` at the joint. `norm` is ∫ψ² on that scale."""
+
+    bits: int
+    energy: Number
+    pair: Pair
+    norm: acb
+
+
+class BoundState:
+    """Positive next to the right end of `shooter.hamiltonian`, with ∫ψ² = `share` over its domain."""
+
+    def __init__(self, shooter: Shooter, level: Level, share: Exact) -> None:
+        self.problem, self.level, self._share = shooter.hamiltonian, level, share
+        self._views = (self.problem, self.problem.reflected)
+        self._origins = shooter.outer_turning_points(level.high)
+        self._joint = _joint(shooter, level)
+        self._last_pass: _Pass | None = None
+        self._anchor: tuple[int, int, Number] | None = None  # digits, 0 for ψ or 1 for ψ′, its value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_last_pass": None}
+
+    def energy(self, bits: int, job: Job) -> Number:
+        """A ball that is tight enough for long steps at this precision."""
+        wanted = int(min(1.5 * bits + 160, self.problem.input_bits - _UNCERTAIN_LOSS))
+        self.level = level = self.level.resolved(Shooter(self.problem, job), wanted)
+        # The planner judges a ball by its relative radius, which here should refer to the spacing.
+        unit = two_to(level.spacing)
+        ball = arb(enclosed(unit, 2), enclosed((level.high - level.low) / 2, 30))
+        return from_ball(ball) + Exact((level.high + level.low) / 2 - unit)
+
+    def normalize(self, digits: int, job: Job) -> tuple[int, Number]:
+        """Which of ψ and ψ′ is better known at the joint, and its value in the normalized state."""
+
+        def compute(bits: int) -> tuple[int, acb]:
+            found = self._pass(bits, job)
+            part, sign = _better(found.pair), (-1) ** self.level.index
+            with working_precision(found.bits + 16):
+                factor = (self._share.ball(found.bits).real / found.norm.real).sqrt()
+                return part, sign * found.pair[part] * factor
+
+        anchor = self._anchor
+        if anchor is None or anchor[0] < digits:
+            part, ball = refine(
+                compute,
+                lambda found: found[1:],
+                digits + _SPARE_DIGITS,
+                input_bits=self.problem.input_bits,
+                some_nonzero=True,
+            )
+            self._anchor = anchor = (digits, part, from_ball(ball))
+        return anchor[1:]
+
+    def values(self, points: Sequence[Number], digits: int, bits: int, job: Job) -> list[Pair]:
+        """At distinct real points. Each is reached from its own end, so a tail keeps its relative accuracy."""
+        part, anchor = self.normalize(digits, job)
+        energy, joint, found = self.energy(bits, job), self._joint, {}
+        places, middle = {x: self.problem.rough(x) for x in points}, self.problem.rough(joint)
+        for view, sign in zip(self._views, (1, -1)):
+            side = [x for x in points if (places[x] <= middle) == (sign == 1)]
+            if not side:
+                continue
+            side.sort(key=lambda x: sign * places[x])
+            at_pole = (
+                view.left.order and view.left.place is not None and (side[0] * sign - view.left.at).is_zero()
+            )
+            inner = [x * sign for x in (*side[bool(at_pole) :], joint)]
+            *pairs, at_joint = end_values(view, energy, inner, bits, job)
+            if at_pole:
+                pairs.insert(0, (acb(0), acb(int(view.left.order == 1))))
+            target = anchor.ball(bits + 64)
+            with working_precision(bits + 16):
+                scale = target / (at_joint[part] * sign**part)
+                found |= {x: (scale * value, scale * slope * sign) for x, (value, slope) in zip(side, pairs)}
+        return [found[x] for x in points]
+
+    def mean(self, weight: RationalFunction, bits: int, job: Job) -> acb:
+        """∫ w ψ² / ∫ ψ²."""
+        found = self._pass(bits, job)
+        moment = self._moment(found.energy, found.pair, weight, bits, job)
+        with working_precision(bits + 16):
+            return moment / found.norm
+
+    def _pass(self, bits: int, job: Job) -> _Pass:
+        found = self._last_pass
+        if found is None or found.bits < bits:
+            energy = self.energy(bits, job)
+            (pair,) = end_values(self.problem, energy, [self._joint], _outward_bits(bits), job)
+            self._last_pass = found = _Pass(bits, energy, pair, self._moment(energy, pair, _UNIT, bits, job))
+        return found
+
+    def _moment(self, energy: Number, pair: Pair, weight: RationalFunction, bits: int, job: Job) -> acb:
+        if max(map(accuracy_bits, (ball for ball in pair if not ball.is_zero()))) < 4:
+            return UNKNOWN[0]
+        mirrored = RationalFunction(reflected(weight.numerator), reflected(weight.denominator))
+        left = self._left_part(0, energy, pair, weight, bits, job)
+        right = self._left_part(1, energy, (pair[0], negated(pair[1])), mirrored, bits, job)
+        with working_precision(bits + 16):
+            return left + right
+
+    def _left_part(
+        self, side: int, energy: Number, pair: Pair, weight: RationalFunction, bits: int, job: Job
+    ) -> acb:
+        """The integral from the left end of one view to the joint."""
+        view, joint = self._views[side], -self._joint if side else self._joint
+        operator, working = view.operator(energy), _outward_bits(bits)
+        if view.left.open:
+            start = InitialValues(joint, from_ball(pair[0]), from_ball(pair[1]))
+            cutoff, factor = tail_bound(view, self.level, weight, self._origins[side], bits)
+            edge = transport(operator, start, [cutoff], bits + 32, job).matrix[0, 0]
+            body = _integral(operator, start, cutoff, weight, working, job)
+            with working_precision(working):
+                tail = arb(0, (factor * edge.abs_upper() ** 2).abs_upper())
+                return acb(tail, 0 if body.imag.is_zero() else tail) - body
+        if joint == view.left.at:
+            return acb(0)
+        (own,) = end_values(view, energy, [joint], working, job)
+        body, part = _integral(operator, start_at(view.left), joint, weight, bits, job), _better(pair)
+        with working_precision(working):
+            return body * (pair[part] / own[part]) ** 2
+
+
+def _outward_bits(bits: int) -> int:
+    """Going out from the joint, the error grows while the state falls."""
+    return math.ceil(1.15 * bits) + 16
+
+
+def _better(pair: Pair) -> int:
+    value, slope = (-math.inf if ball.is_zero() else accuracy_bits(ball) for ball in pair)
+    return int(slope > value)
+
+
+def _integral(
+    operator: Operator, start: Start, end: Number, weight: RationalFunction, bits: int, job: Job
+) -> acb:
+    top, bottom, _ = weight
+    if len(bottom) == 1:
+        factor = Weight(poly.scale(top, 1 / bottom[0]))
+    else:
+        factor = Weight(top, (Power(RationalFunction(bottom), -ONE),))
+    return integral_at([Factor(operator, start)] * 2, [start.at, end], bits, job, factor)
+
+
+def _joint(shooter: Shooter, level: Level) -> Number:
+    """The middle of the deepest well, or the left end if that is a regular point of the well."""
+    problem, lowest = shooter.hamiltonian, shooter.estimates.lowest_point
+    turning = shooter.turning_points(level.high)
+    first = max((x for x in turning if x < lowest), default=None)
+    last = min((x for x in turning if x > lowest), default=problem.span[1])
+    if first is None and not problem.left.order and not problem.left.open:
+        return problem.left.at
+    first = problem.span[0] if first is None else first
+    return Exact(lowest) if first is None or last is None else short_middle(Exact(first), Exact(last))
