@@ -132,7 +132,13 @@ def cost(comparison: Comparison, *, ax: Any = None) -> Any:
     ):
         if known := [(float(figures.steps), figures.seconds) for figures in stats if figures]:
             ax.plot(*zip(*known), style, color=colour, markersize=13 if style == "*" else 5, label=label)
+    from matplotlib.ticker import LogLocator, NullFormatter
+
     ax.set(xscale="log", yscale="log")
+    for axis, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 2000 * low else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
     return finished(
         ax, f"quickest: {comparison.winner.label}" if comparison.winner else "", "steps", "seconds"
     )

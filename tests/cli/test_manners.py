@@ -61,6 +61,8 @@ def test_help_loads_no_heavy_library():
         (f"table {SINE}", 2, "--range A B"),
         (f"table {SINE} --range 0 1 --count 1000000000", 2, "--count"),
         ("eigen 1/x", 2, "--domain 0 inf"),
+        ("eigen i*x^3", 2, "--near"),
+        ("""eval "y'' = E*x*y" --to 1""", 2, "--param"),
         ("green x^2 --energy 0 --x 1", 2, "--y"),
         ("terms --v 1 --nu-plus 1/2 --nu-minus 0 --to 1e6 --term-limit 9 -o out.csv", 1, "--term-limit"),
     ],

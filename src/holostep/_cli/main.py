@@ -29,6 +29,15 @@ _ASCII = {
     "∫": "int ",
 }
 _KEYWORDS = "via|around|method|steps|max_seconds|workers|checkpoint|keep_checkpoint|domain|branch|max_terms|term_limit"
+_NAMED = rf"`({_KEYWORDS})`|\b(max_seconds|max_terms|term_limit)\b(?!=)"
+_ASSIGNED = rf'(?<![\w(])({_KEYWORDS})=(?:[\[(]((?:"[^"]*",? ?)+)[\])]|("[^"]*"|\w+))'
+_PHRASES = {
+    'frobenius(at=..., branch="+")': "--branch +",
+    "None for no limit": "inf for no limit",
+    "in `parameters`": "with --param NAME=VALUE",
+    "use eigenvalue_near": "use --near",
+    ", or as an entry of `singularities`": "",
+}
 _EXAMPLES = """
     holostep eval "y'' = z*y" --initial 1 0 --to -100+3i --digits 50
     holostep eigen "x^4" --n 0 --digits 100
@@ -51,6 +60,8 @@ def holostep() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status."""
+    if sys.stdout is None:  # closed before the start, which is no fault if the result goes to a file
+        sys.stdout = io.StringIO()
     _survive_any_encoding()
     try:
         status = _run(list(sys.argv[1:] if arguments is None else arguments))
@@ -98,21 +109,20 @@ def _discard_output() -> None:
 def _with_flags(message: str) -> str:
     """The library names its remedies as keywords, such as via=["1+i"]; here they are flags."""
     first, newline, echoed_input = message.partition("\n")
-    first = re.sub(r'frobenius\(at=\.\.\., branch="\+"\)', "--branch +", first)
-    first = first.replace("None for no limit", "inf for no limit")
-    first = re.sub(
-        rf"`({_KEYWORDS})`|\b(max_seconds|max_terms|term_limit)\b(?!=)", lambda m: _flag(m[1] or m[2]), first
-    )
-    first = re.sub(
-        rf'\b({_KEYWORDS})=(?:[\[(]((?:"[^"]*",? ?)+)[\])]|("[^"]*"|\w+))',
-        lambda m: _flag(m[1]) + " " + re.sub(r'"([\w.+/-]*)"', r"\1", (m[2] or m[3]).replace(",", "")),
-        first,
-    )
+    for phrase, on_the_command_line in _PHRASES.items():
+        first = first.replace(phrase, on_the_command_line)
+    first = re.sub(_NAMED, lambda m: _flag(m[1] or m[2]), first)
+    first = re.sub(_ASSIGNED, lambda m: f"{_flag(m[1])} {_unquoted(m[2] or m[3])}", first)
     return first + newline + echoed_input
 
 
 def _flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
+
+
+def _unquoted(values: str) -> str:
+    """Quotes stay where a shell needs them."""
+    return re.sub(r'"([\w.+/-]*)"', r"\1", values.replace(",", ""))
 
 
 def _survive_any_encoding() -> None:

@@ -124,7 +124,12 @@ def integrate(
         at = given["at"] if second["times_at"] is None else second["times_at"]
         factor = options.start_solution(equation, at, second["times_initial"], second["times_branch"])
     lower = given["at"] if start is None else start
-    result = psi.integrate(lower, to, digits, times=factor, weight=formula_text(weight), via=via, **job)
+    integrand: dict[str, Any] = {
+        "times": factor,
+        "weight": formula_text(weight),
+        "parameters": options.parameters(),
+    }
+    result = psi.integrate(lower, to, digits, via=via, **integrand, **job)
     output.write(result, lambda: result_record(result) | provenance(result))
 
 
