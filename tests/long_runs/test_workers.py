@@ -12,8 +12,12 @@ from long_runs.tasks import accuracy_of, die_once, identity, refuse
 import holostep as hs
 from holostep._algebra.convert import to_number
 from holostep._continuation import resumable, workers
+from holostep._continuation.chain import run_route, run_routes
+from holostep._continuation.exact_balls import matrix_data
 from holostep._continuation.job import Job
 from holostep._continuation.shared_jumps import SharedJumps
+from holostep._continuation.shipping import Shipper, answer_call
+from holostep._planning.planner import plan_path
 from holostep._series.summation import Summation
 
 
@@ -111,6 +115,15 @@ def test_an_error_in_a_task_reaches_the_caller_and_is_not_retried():
     assert pool.submitted == 2
 
 
+def test_a_worker_of_another_release_refuses_the_task(monkeypatch):
+    shipper = Shipper()
+    call = shipper.pack(abs, -1)
+    assert shipper.unpack(answer_call(call)) == 1
+    monkeypatch.setattr(hs, "__version__", "99")
+    with pytest.raises(hs.HolostepError, match=r"holostep 99.*same release"):
+        shipper.unpack(answer_call(call))
+
+
 def test_a_callable_is_asked_for_more_digits_and_comes_back_as_itself():
     number = cosine()._operator.p0[0] + to_number("gamma(1/3)", "x")
     with ThreadPoolExecutor(2) as pool:
@@ -169,3 +182,22 @@ def test_a_bad_option_is_named(options):
 def test_an_unknown_option_is_a_type_error():
     with pytest.raises(TypeError, match=r"'worker'.*workers"):
         EXP.evaluate(1, 10, worker=2)
+
+
+def test_routes_of_one_step_each_run_side_by_side_and_resume(eager, chunks, tmp_path):
+    ends = [to_number(z, "z") for z in (3, 0, "2*i", 3)]
+    routes = [plan_path(EXP._operator, EXP._start, [end], 3000, "direct") for end in ends]
+
+    def run(**options):
+        with Job(**options).running(dict) as job:
+            return [matrix_data(outcome.matrix) for outcome in run_routes(routes, job)]
+
+    alone, total = chunks.of(run)
+    assert alone == [matrix_data(run_route(route, Job()).matrix) for route in routes]
+    with Counting(2) as pool:
+        assert run(executor=pool) == alone
+    assert pool.submitted >= 3
+    chunks.interrupt(run, total // 2, checkpoint=tmp_path / "run")
+    resumed, count = chunks.of(run, checkpoint=tmp_path / "run")
+    assert resumed == alone
+    assert count <= total - total // 2 + 1

@@ -1,7 +1,9 @@
 """Carries solutions along a planned route: one pass at one precision."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import acb, acb_mat
 
@@ -13,6 +15,10 @@ from holostep._errors import SingularPathError
 from holostep._planning.planner import plan_path
 from holostep._planning.route import Route
 from holostep._series.start import Basis, InitialValues, Start
+from holostep._series.step import StepSum
+
+if TYPE_CHECKING:
+    from holostep._continuation.checkpoint import SavedPass
 
 
 class Effort(NamedTuple):
@@ -23,7 +29,7 @@ class Effort(NamedTuple):
     working_bits: int = 0
     lost_bits: float = 0.0
 
-    def __or__(self, other: "Effort") -> "Effort":
+    def __or__(self, other: Effort) -> Effort:
         return Effort(
             self.steps + other.steps,
             self.terms + other.terms,
@@ -79,23 +85,38 @@ def transport(
 
 
 def run_route(route: Route, job: Job) -> Outcome:
+    return run_routes([route], job)[0]
+
+
+def run_routes(routes: Sequence[Route], job: Job) -> list[Outcome]:
+    """Routes that do not depend on each other. Workers share the steps of all, even if each has only one."""
+    with job:
+        passes = [(route, job.saved_pass(route) if route.runs else None) for route in routes]
+        steps = job.step_sums(
+            [(route, saved) for route, saved in passes if not (saved and saved.is_finished)]
+        )
+        return [_chained(route, saved, steps) for route, saved in passes]
+
+
+def _chained(route: Route, saved: SavedPass | None, steps: Iterator[StepSum]) -> Outcome:
+    """Takes from `steps` those of this route that are not saved."""
     if not route.runs:
         return Outcome(_at_start(route), Effort(working_bits=route.bits))
-    with job:
-        product, effort = BalancedProduct(route.step_bits + 16), Effort()
-        if (saved := job.saved_pass(route)) is not None:
-            product.stack, effort = [*saved.stack], Effort(**saved.effort)
-            if saved.matrix is not None:
-                return Outcome(acb_mat(saved.matrix), effort)
-        for step in job.step_sums(route, saved):
-            product.push(step.matrix)
-            effort |= Effort(1, step.terms, step.working_bits, step.lost_bits)
-            if saved is not None:
-                saved.note_step(product.stack, effort._asdict())
-        matrix = product.total()
+    product, effort = BalancedProduct(route.step_bits + 16), Effort()
+    if saved is not None:
+        product.stack, effort = [*saved.stack], Effort(**saved.effort)
+        if saved.is_finished:
+            return Outcome(product.total(), effort)
+    for _ in range(route.step_count - (0 if saved is None else saved.steps_done)):
+        step = next(steps)
+        product.push(step.matrix)
+        effort |= Effort(1, step.terms, step.working_bits, step.lost_bits)
         if saved is not None:
-            saved.note_end(matrix, effort._asdict())
-        return Outcome(matrix, effort)
+            saved.note_step(product.stack, effort._asdict())
+    matrix = product.total()
+    if saved is not None:
+        saved.note_end(matrix, effort._asdict())
+    return Outcome(matrix, effort)
 
 
 def _at_start(route: Route) -> acb_mat:

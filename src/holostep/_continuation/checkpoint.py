@@ -107,23 +107,20 @@ class SavedPass:
         self._checkpoint, self._keys = checkpoint, RouteKeys(route)
         self._began = time.monotonic()
         self._handed_out: deque[str] = deque()
-        self._chain, self._steps_done = "", 0
+        self._chain, self.steps_done = "", 0
         self.stack: Stack = []
         self.effort: dict[str, Any] = {}
         finished = checkpoint.passes.get(self._keys.of_pass)
-        self.matrix: acb_mat | None = None if finished is None else finished["matrix"]
+        self.is_finished = finished is not None
         if finished is not None:
-            self.effort = finished["effort"]
+            self.stack, self.effort = [(1, acb_mat(finished["matrix"]))], finished["effort"]
         elif (product := checkpoint.products.get(self._keys.of_pass)) is not None:
             chain, count = "", sum(count for count, _ in product["factors"])
             for task in islice(route.tasks(), count):
                 chain = digest_text(chain, self._keys.of_step(task))
             if chain == product["chain"]:
-                self._chain, self._steps_done, self.effort = chain, count, product["effort"]
+                self._chain, self.steps_done, self.effort = chain, count, product["effort"]
                 self.stack = [(count, matrix) for count, matrix in product["factors"]]
-
-    def legs_done(self, legs: Iterator[Leg]) -> Iterator[Leg]:
-        return islice(legs, self._steps_done)
 
     def with_keys(self, legs: Iterator[Leg]) -> Iterator[Leg]:
         for leg in legs:

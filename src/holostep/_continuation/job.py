@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
@@ -124,18 +124,13 @@ class Job:
         """What the checkpoint holds of this route, if there is a checkpoint."""
         return None if self._supervisor is None else self._supervisor.saved_pass(route)
 
-    def step_sums(self, route: Route, saved: SavedPass | None = None) -> Iterator[StepSum]:
-        """The sums of the steps of a route, in order, after those that are saved."""
-        operator = route.operator
-        order = max(len(operator.p2), len(operator.p1) + 1, len(operator.p0) + 2)
-        self.require_affordable(route.seconds, route.working_bits / 8 * _NUMBERS_ALIVE * max(1, order / 4))
+    def step_sums(self, passes: Sequence[tuple[Route, SavedPass | None]]) -> Iterator[StepSum]:
+        """The sums of the steps of each route in turn, but for those that are saved. Use it inside `with`."""
+        routes = [route for route, _ in passes]
+        self.require_affordable(sum([route.seconds for route in routes]), max(map(_bytes, routes), default=0))
         if self._supervisor is not None:
-            return self._supervisor.step_sums(route, saved)
-        return map(sum_step, route.tasks()) if self._is_plain else self._step_sums_alone(route)
-
-    def _step_sums_alone(self, route: Route) -> Iterator[StepSum]:
-        with self:
-            yield from self.step_sums(route)
+            return self._supervisor.step_sums(passes)
+        return (sum_step(task) for route in routes for task in route.tasks())
 
     def _check_options(self) -> None:
         limit, workers, path = self.max_seconds, self._workers, self._checkpoint
@@ -169,6 +164,12 @@ def _unknown_option(name: str) -> TypeError:
 
 def _no_checkpoint_here() -> InputError:
     return InputError("This computation cannot be resumed from a checkpoint. Leave out checkpoint=.")
+
+
+def _bytes(route: Route) -> float:
+    operator = route.operator
+    order = max(len(operator.p2), len(operator.p1) + 1, len(operator.p0) + 2)
+    return route.working_bits / 8 * _NUMBERS_ALIVE * max(1, order / 4)
 
 
 @cache

@@ -12,7 +12,7 @@ from holostep._series.splitting import Jump, Splitting
 from holostep._series.summation import Summation
 
 _LEAST_LEAVES = 64  # a smaller subtree is quicker to build than to send
-_FIRST_RATIO = 0.8
+_FIRST_RATIO = 0.7
 _SAFE_SHARE = 0.95  # of the guessed length: a subtree that reaches beyond the jump is wasted
 
 

@@ -7,6 +7,7 @@ ball; a worker that needs more digits says so, and the caller asks the callable.
 import copyreg
 import io
 import pickle
+import sys
 import traceback
 from collections.abc import Callable
 from functools import lru_cache
@@ -41,6 +42,24 @@ class _StandIn:
         return self._ball
 
 
+class _SameRelease:
+    """Cannot be unpickled by another release, to which the rest of the call may mean something else."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _require_release, (_release(),)
+
+
+def _release() -> str:
+    return sys.modules["holostep"].__version__
+
+
+def _require_release(wanted: str) -> None:
+    if wanted != _release():
+        raise HolostepError(
+            f"A worker has holostep {_release()}, not {wanted}. Install the same release on all."
+        )
+
+
 class Shipper:
     """The caller's side."""
 
@@ -49,7 +68,8 @@ class Shipper:
         self._bits: dict[str, int] = {}
 
     def pack(self, function: Callable[[Any], Any], argument: Any) -> bytes:
-        return _dumps((function, argument), {Source: self._reduce_source, Lazy: _reduce_lazy})
+        reducers = {Source: self._reduce_source, Lazy: _reduce_lazy}
+        return _dumps((_SameRelease(), function, argument), reducers)
 
     def unpack(self, answer: bytes) -> Any:
         """Returns or raises what the function did. After a `Shortage`, packing the call anew may succeed."""
@@ -77,7 +97,7 @@ def answer_call(call: bytes, _tag: str = "") -> bytes:
     """
     reducers = {_StandIn: lambda stand_in: (_original_source, (str(stand_in),))}
     try:
-        function, argument = pickle.loads(call)
+        _, function, argument = pickle.loads(call)
         return _dumps((function(argument), None), reducers)
     except Exception as error:
         if not isinstance(error, HolostepError | Shortage):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from holostep._continuation.checkpoint import Checkpoint, SavedPass
@@ -61,18 +62,23 @@ class Supervisor:
         if self.checkpoint is None or route.seconds == math.inf:
             return None
         saved = SavedPass(self.checkpoint, route)
-        if saved.matrix is not None:
+        if saved.is_finished:
             self.meter.expect(route.seconds)
             self.meter.skip(route.seconds)
         return saved
 
-    def step_sums(self, route: Route, saved: SavedPass | None) -> Iterator[StepSum]:
-        legs, seconds = legs_of(route), route.seconds
-        if saved is not None:
-            done = sum(leg.seconds for leg in saved.legs_done(legs))
+    def step_sums(self, passes: Sequence[tuple[Route, SavedPass | None]]) -> Iterator[StepSum]:
+        seconds, streams = 0.0, []
+        for route, saved in passes:
+            legs, done = legs_of(route), 0.0
+            if saved is not None:
+                done = sum(leg.seconds for leg in islice(legs, saved.steps_done))
+                legs = saved.with_keys(legs)
             self.meter.skip(done)
-            legs, seconds = saved.with_keys(legs), seconds - done
-        divisible = route.step_count > 1 or any(run.estimate.splitting for run in route.runs)
+            seconds += route.seconds - done
+            streams.append(legs)
+        legs, runs = chain(*streams), [run for route, _ in passes for run in route.runs]
+        divisible = len(runs) > 1 or any(run.count > 1 or run.estimate.splitting for run in runs)
         if divisible and (workers := self._workers_for(seconds)) is not None:
             from holostep._continuation.side_by_side import SideBySide
 
@@ -82,8 +88,9 @@ class Supervisor:
             if leg.seconds > _WORTH_TRACKING:
                 yield TrackedLeg(leg, self.meter, self.checkpoint).sum_here()
             else:
-                yield sum_step(leg.task)
+                step = sum_step(leg.task)
                 self.meter.add(leg.seconds)
+                yield step
 
     def map(self, function: Callable[[Any], Any], tasks: Sequence[Any], seconds: float) -> list[Any]:
         self.meter.expect(seconds)

@@ -1,7 +1,6 @@
 """Tells the progress meter and the checkpoint how far the steps have come."""
 
 from collections.abc import Callable, Iterator
-from itertools import repeat
 
 from holostep._continuation.checkpoint import Checkpoint
 from holostep._continuation.progress import Meter
@@ -12,7 +11,7 @@ from holostep._series.summation import Summation
 
 
 def legs_of(route: Route) -> Iterator[Leg]:
-    estimates = (estimate for run in route.runs for estimate in repeat(run.estimate, run.count))
+    estimates = (run.estimate for run in route.runs for _ in range(run.count))
     return (Leg(task, x.seconds, max(x.terms, 1.0)) for task, x in zip(route.tasks(), estimates))
 
 
