@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 from baseline import run_baseline
 from harness import Row, best_seconds, faster, within
@@ -82,9 +83,13 @@ def rows(long: bool) -> Iterator[Row]:
         yield Row("The same, peak memory", "", f"{megabytes:.0f} MB", "under 500 MB", megabytes < 500)
     stepped = best_seconds(lambda: airy(-2000, 50))
     direct = best_seconds(lambda: airy(-2000, 50, "direct"))
-    yield faster("Airy to -2000, 50 digits", "our direct sum", stepped, direct, 4)
+    yield faster("Airy to -2000, 50 digits", "our direct sum, by binary splitting", stepped, direct, 4)
+    with mock.patch("holostep._planning.cost._LEAST_SPLITTING_BITS", math.inf):
+        direct = best_seconds(lambda: airy(-2000, 50, "direct"))
+    yield faster("The same", "our direct sum, term by term", stepped, direct, 4)
     yield within(
         "Airy to -20000, 50 digits", "Airy to -2000", best_seconds(lambda: airy(-20000, 50)), stepped, 40
     )
-    irrational, short = (best_seconds(lambda z=z: airy(z, 100_000)) for z in ("sqrt(10)", 3))
-    yield within("Airy at √10, 100,000 digits", "the same at 3", irrational, short, 15)
+    root, pi, short = (best_seconds(lambda z=z: airy(z, 100_000)) for z in ("sqrt(10)", "pi", 3))
+    yield within("Airy at √10, 100,000 digits", "the same at 3", root, short, 15)
+    yield within("Airy at π, 100,000 digits", "the same at 3", pi, short)

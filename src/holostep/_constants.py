@@ -17,10 +17,18 @@ class _ExactReal(mp.mpf):  # type: ignore[misc,name-defined]
     def __reduce__(self) -> tuple[Any, ...]:
         return exact_constant, (self._number,)
 
+    def __repr__(self) -> str:
+        return repr(_plain(self))
+
 
 class _ExactComplex(mp.mpc):  # type: ignore[misc,name-defined]
     _as_number = _ExactReal._as_number
     __reduce__ = _ExactReal.__reduce__
+    __repr__ = _ExactReal.__repr__
+
+
+def _plain(constant: Any) -> Any:
+    return mp.make_mpf(constant._mpf_) if hasattr(constant, "_mpf_") else mp.make_mpc(constant._mpc_)
 
 
 def exact_constant(number: Number) -> Any:

@@ -29,7 +29,7 @@ class Step:
     lost_digits: float
     working_bits: int
     seconds: float
-    kernel: str  # "plain" or "splitting"
+    kernel: str  # "plain", or the splitting used: "binary" or "rectangular"
 
 
 class _Steps(Sequence[Step]):
@@ -61,7 +61,7 @@ class _Steps(Sequence[Step]):
             bits_to_digits(estimate.lost_bits),
             round(estimate.working_bits),
             estimate.seconds,
-            "splitting" if estimate.splitting else "plain",
+            "binary" if estimate.splitting else "rectangular" if estimate.period > 1 else "plain",
         )
 
     def __eq__(self, other: object) -> bool:

@@ -51,9 +51,10 @@ def test_stepped_takes_more_than_one_step():
 
 
 def test_the_kernel_follows_the_data():
-    assert [step.kernel for step in AIRY.plan(3, 100_000).steps] == ["splitting"]
+    assert [step.kernel for step in AIRY.plan(3, 100_000).steps] == ["binary"]
     assert [step.kernel for step in AIRY.plan(3, 100).steps] == ["plain"]
-    assert len(AIRY.plan("pi", 100_000).steps) > 3
+    assert [step.kernel for step in AIRY.plan("pi", 5000).steps] == ["rectangular"]
+    assert len(AIRY.plan("pi", 3_000_000).steps) > 3
 
 
 @pytest.mark.parametrize("z", ["-1e30", "1e5000"])

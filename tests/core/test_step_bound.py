@@ -30,7 +30,7 @@ def task(operator, end, tolerance, **options):
 
 
 def assert_holds(rough):
-    fine = sum_step(replace(rough, tolerance=-900, splitting=False, two_sided=False)).matrix
+    fine = sum_step(replace(rough, tolerance=-900, splitting=False, two_sided=False, period=1)).matrix
     with arb_digits(400):
         for entry, truth in zip(sum_step(rough).matrix.entries(), fine.entries()):
             assert entry.overlaps(truth)
@@ -47,6 +47,27 @@ def test_at_an_ordinary_point(p1, p0, slope, end, tolerance, multiplicity):
 def test_at_a_singular_point(gamma, p1, p0, slope, end, tolerance):
     operator = Operator.from_coefficients([0, 1, f"{text(slope)}/2"], [gamma, *p1], p0)
     assert_holds(task(operator, end, tolerance))
+
+
+@given(POLYNOMIALS, st.integers(0, 3), st.sampled_from(["pi/3", "e/3 - i/pi"]), TOLERANCES, st.integers(2, 9))
+def test_rectangular_splitting_of_a_long_step(p0, p1, end, tolerance, period):
+    p0 = [2 if x == "sqrt(3)" else x for x in p0]
+    for p2 in (1, "2 + z", "z*(2 + z)"):
+        assert_holds(task(Operator.from_coefficients(p2, f"{p1}/5", p0), end, tolerance, period=period))
+
+
+@given(
+    st.integers(0, 4),
+    st.integers(0, 6),
+    st.sampled_from(["pi", "-30*e", "pi + 7i"]),
+    gaussians(2),
+    TOLERANCES,
+)
+def test_rectangular_splitting_of_a_long_coefficient(first, second, long, end, tolerance):
+    assume(any(end))
+    for p2, p1 in ((1, 0), ("z", "1/2")):
+        operator = Operator.from_coefficients(p2, p1, f"({long})*z^{first} - 3*z^{second}")
+        assert_holds(task(operator, text(end), tolerance, period=5))
 
 
 @pytest.mark.parametrize("two_sided", [False, True])

@@ -14,12 +14,12 @@ _HOPELESS_RUNS = 1200
 
 
 def choose_steps(
-    walk: Walk, allow_direct: bool, two_sided: bool, most_lost_bits: float, most_seconds: float
+    walk: Walk, allow_direct: bool, two_sided: bool, most_peak_bits: float, most_seconds: float
 ) -> list[Run]:
     """Walks greedily by cost per progress, and lets the first step swallow any prefix that it beats.
 
     The first step is special: it may keep a symmetry, and it follows one solution instead of two. No step
-    may lose more than `most_lost_bits`. A walk far beyond `most_seconds` is abandoned.
+    may have a term above 2^most_peak_bits. A walk far beyond `most_seconds` is abandoned.
     """
     first = walk.first_site
     # The first disc holds the polygon up to this vertex.
@@ -35,7 +35,7 @@ def choose_steps(
     plans = []
     if allow_direct and inside == len(walk.segments) and (walk.target - first.start.at).is_zero() is False:
         direct = walk.single_step(inside - 1, walk.target, walk.target)
-        if direct.estimate.lost_bits <= most_lost_bits and direct.seconds < math.inf:
+        if direct.estimate.peak_bits <= most_peak_bits and direct.seconds < math.inf:
             plans.append(shorten_ends(walk, [direct]))
             if direct.seconds < _NOT_WORTH_PLANNING or _cannot_be_beaten(walk, direct):
                 return plans[0]
@@ -43,9 +43,9 @@ def choose_steps(
     while not walk.finished and runs_over_budget < _HOPELESS_RUNS:
         must_split = not allow_direct and not walk.runs and len(walk.segments) == 1
         passed, across = walk.index, two_sided and bool(walk.runs)
-        walk.advance(*next_stride(walk, must_split, across, most_lost_bits), across)
+        walk.advance(*next_stride(walk, must_split, across, most_peak_bits), across)
         if len(walk.runs) > 1 and not walk.finished and passed <= inside:
-            _try_one_step(walk, passed, most_lost_bits)
+            _try_one_step(walk, passed, most_peak_bits)
         runs_over_budget += walk.seconds > most_seconds
     if walk.finished:
         plans.append(shorten_ends(walk, walk.runs))
@@ -70,7 +70,7 @@ def _cannot_be_beaten(walk: Walk, direct: Run) -> bool:
     return len(walk.segments) == 1 and 2 * half > whole
 
 
-def _try_one_step(walk: Walk, vertices_passed: int, most_lost_bits: float) -> None:
+def _try_one_step(walk: Walk, vertices_passed: int, most_peak_bits: float) -> None:
     first, end = walk.first_site, walk.runs[-1].end
     log_h, _ = polar(end - first.start.at)
     if not -math.inf < log_h < first.log_radius + LOG_WIDEST:
@@ -78,5 +78,5 @@ def _try_one_step(walk: Walk, vertices_passed: int, most_lost_bits: float) -> No
     if first.profile.peak_index(log_h) * 1e-8 > walk.seconds:  # its terms alone would take longer
         return
     run = walk.single_step(vertices_passed, walk.position, end)
-    if run.seconds < walk.seconds and run.estimate.peak_bits <= most_lost_bits:
+    if run.seconds < walk.seconds and run.estimate.peak_bits <= most_peak_bits:
         walk.runs, walk.seconds = [run], run.seconds

@@ -7,6 +7,7 @@ benchmarks/bench_planner.py, and only their ratios affect a choice.
 import math
 from typing import NamedTuple
 
+from holostep._series.grading import lone_long_lag
 from holostep._series.local import LocalForm
 from holostep._series.recurrence import short_height
 
@@ -20,9 +21,15 @@ _STEP_NEAR_SINGULARITY = 80e-6
 _SPLITTING_SETUP = 1.5e-4
 _LEAF_ENTRY = 2.5e-6
 _NODE = 5e-6
+_LONG_SHARE = 1.15
+_GRADING_SETUP = 1.5e-4
+_GRADING_SHARE = 1.5
+_PERIOD_PLACE = 5e-6
 _NODE_SHARE = 0.6
 _LANDING_SHARE = 0.8
 _LEAST_SPLITTING_BITS = 9000
+_LEAST_GRADING_BITS = 1500
+_LONGEST_PERIOD = 64
 
 
 class Shape(NamedTuple):
@@ -36,9 +43,10 @@ class Shape(NamedTuple):
     complex_divisor: bool
     logarithmic: bool
     has_radius: bool
+    long_period: int | None  # that a lone long coefficient allows; 0 for any
 
 
-def shape_of(form: LocalForm) -> Shape:
+def shape_of(form: LocalForm, bits: int) -> Shape:
     heights, is_real = [], form.delta.is_real
     for j in range(form.stride, len(form.a), form.stride):
         present = [x for x in (form.a[j], form.b[j], form.c[j]) if x]
@@ -47,6 +55,7 @@ def shape_of(form: LocalForm) -> Shape:
             is_real = is_real and all(x.is_real for x in present)
     order = (len(form.a) - 1) // form.stride
     logarithmic, has_radius = form.resonance is not None, any(form.a[1:])
+    lone = lone_long_lag(form, short_height(bits)) if bits > _LEAST_GRADING_BITS else None
     return Shape(
         form.stride,
         order,
@@ -56,6 +65,7 @@ def shape_of(form: LocalForm) -> Shape:
         not form.delta.is_real,
         logarithmic,
         has_radius,
+        lone[1] if lone else None,
     )
 
 
@@ -82,15 +92,46 @@ class Work(NamedTuple):
     two_sided: bool
 
 
-def step_seconds(shape: Shape, work: Work) -> tuple[float, bool]:
-    """The time of the faster kernel, and whether that is binary splitting."""
+def step_seconds(shape: Shape, work: Work) -> tuple[float, bool, int]:
+    """The time of the fastest kernel, whether that is binary splitting, and its period if it is rectangular."""
     overhead = _STEP + _STEP_PER_COEFFICIENT * shape.order * (1 + shape.stride * shape.order / 24)
     overhead += shape.has_radius * _STEP_NEAR_SINGULARITY + 4 * work.columns * product_seconds(
         work.bits, work.bits
     )
-    plain = _plain_seconds(shape, work)
-    split = _splitting_seconds(shape, work) if work.bits > _LEAST_SPLITTING_BITS else math.inf
-    return overhead + min(plain, split), split < plain
+    options = [(_plain_seconds(shape, work), False, 1)]
+    if work.bits > _LEAST_SPLITTING_BITS:
+        options.append((_splitting_seconds(shape, work), True, 1))
+    if work.bits > _LEAST_GRADING_BITS and not (work.two_sided or shape.logarithmic):
+        graded, period = _graded_seconds(shape, work)
+        options.append((graded, False, period))
+    seconds, splitting, period = min(options)
+    return overhead + seconds, splitting, period
+
+
+def _graded_seconds(shape: Shape, work: Work) -> tuple[float, int]:
+    limit, count = short_height(work.bits), work.terms / shape.stride
+    heights = _heights(shape, work)
+    long_step = work.h_height * shape.order * shape.stride > limit
+    if max([shape.divisor_height] + [height for _, height in heights]) <= limit:
+        if not long_step:
+            return math.inf, 1
+        wrapped, fixed_period = sum(j for j, _ in heights) / shape.stride, 0
+    elif shape.long_period is None or long_step or work.centre_height:
+        return math.inf, 1
+    else:
+        wrapped, fixed_period = 1, shape.long_period
+    period = fixed_period or max(2, shape.order, min(round(math.sqrt(count * wrapped / 8)), _LONGEST_PERIOD))
+    short = shape._replace(heights=tuple((j, height if height <= limit else 8) for j, height in heights))
+    plain = _plain_seconds(short, work._replace(h_height=10 if long_step else work.h_height, centre_height=0))
+    products = _parts(shape, work)[1] * work.columns
+    long_products = count * wrapped / period * _long_product_seconds(work.mean_bits)
+    closing = 3 * period * (product_seconds(work.bits, work.bits) + _PERIOD_PLACE)
+    return _GRADING_SETUP + _GRADING_SHARE * plain + products * (long_products + closing), period
+
+
+def _long_product_seconds(mean_bits: float) -> float:
+    """The mean over terms whose lengths spread around the mean."""
+    return _LONG_SHARE * product_seconds(mean_bits, mean_bits)
 
 
 def _parts(shape: Shape, work: Work) -> tuple[int, int]:
@@ -118,7 +159,7 @@ def _plain_seconds(shape: Shape, work: Work) -> float:
     height = max(short, default=0) + index_bits
     addition = _OPERATION + _LIMB_SUM * length / 64
     multiply = len(short) * (_OPERATION + addition + product_seconds(length, height - 32))
-    multiply += (len(heights) - len(short)) * (_OPERATION + addition + 1.15 * product_seconds(length, length))
+    multiply += (len(heights) - len(short)) * (_OPERATION + addition + _long_product_seconds(length))
     divisor_bits = length if shape.divisor_height > limit else height
     if shape.complex_divisor:
         multiply += _OPERATION + addition + product_seconds(length, divisor_bits)

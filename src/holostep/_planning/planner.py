@@ -50,9 +50,9 @@ def plan_path(
     else:
         _require_few_halvings(walk)
         # Within a step, the radius of an uncertain coefficient grows like the largest term.
-        most_lost_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
+        most_peak_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
         runs = choose_steps(
-            walk, method == "auto", two_sided, most_lost_bits, 1e9 if most_seconds is None else most_seconds
+            walk, method == "auto", two_sided, most_peak_bits, 1e9 if most_seconds is None else most_seconds
         )
     return Route(operator, start, tuple(vertices), bits, tuple(runs))
 

@@ -104,5 +104,6 @@ class Route:
                     estimate.splitting,
                     forms,
                     run.two_sided,
+                    estimate.period,
                 )
                 start, forms = Basis(end), None

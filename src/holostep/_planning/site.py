@@ -27,10 +27,11 @@ class Estimate(NamedTuple):
     credit: int
     seconds: float
     splitting: bool
+    period: int  # of rectangular splitting, or 1
     peak_bits: float = math.inf  # of the largest term, which also amplifies the radius of a coefficient
 
 
-UNREACHABLE = Estimate(math.inf, math.inf, math.inf, 0, math.inf, False)
+UNREACHABLE = Estimate(math.inf, math.inf, math.inf, 0, math.inf, False, 1)
 
 
 class Site:
@@ -43,7 +44,7 @@ class Site:
         self.singular_point = None if form.ordinary else operator.singularity_at(start.at)
         self.log_radius, self.bearing = chart.nearest(start.at, self.singular_point)
         self.profile = Profile(form, self.log_radius, self.bearing)
-        self._shape = shape_of(form)
+        self._shape = shape_of(form, bits)
         self._sums_wronskian = any(form.b) and self._shape.has_radius
         self._deficit = 0.0 if form.ordinary else max(0.0, -complex(form.delta).real)
         self._columns = 2 if isinstance(start, Basis) else 1
@@ -100,8 +101,8 @@ class Site:
         work = Work(
             terms, length, mean, log_h / LN2, height, centre_height, is_real, self._columns, two_sided
         )
-        seconds, splitting = step_seconds(self._shape, work)
-        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, peak)
+        seconds, splitting, period = step_seconds(self._shape, work)
+        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, period, peak)
 
     def _growth_bits(self, log_h: float, direction: complex, nodes: int) -> tuple[float, float]:
         profile = self.profile

@@ -17,12 +17,12 @@ _LN2 = math.log(2)
 class _Prices:
     """Steps from one site in one direction, named by the logarithm of their length."""
 
-    def __init__(self, site: Site, direction: complex, two_sided: bool, most_lost_bits: float) -> None:
-        self._site, self._direction, self._two_sided, self._most_lost_bits = (
+    def __init__(self, site: Site, direction: complex, two_sided: bool, most_peak_bits: float) -> None:
+        self._site, self._direction, self._two_sided, self._most_peak_bits = (
             site,
             direction,
             two_sided,
-            most_lost_bits,
+            most_peak_bits,
         )
         self._towards = site.bearing / direction  # the nearest singular point, seen along the path
         self._log_drift = site.profile.log_drift_radius() - 1
@@ -53,7 +53,7 @@ class _Prices:
         found = self._site.estimate(
             self._log_reach(log_length), self._direction, rough=True, two_sided=self._two_sided
         )
-        excess = max(0.0, found.lost_bits - self._most_lost_bits)
+        excess = max(0.0, found.peak_bits - self._most_peak_bits)
         planning = _SITE_SECONDS * (1 + self._two_sided) * (log_length > self._log_drift)
         return (found.seconds + planning) * (1 + excess) ** 2
 
@@ -67,13 +67,13 @@ class _Prices:
         return site.log_radius + math.log(math.asinh((length - ahead) / aside) + math.asinh(ahead / aside))
 
 
-def next_stride(walk: Walk, must_split: bool, two_sided: bool, most_lost_bits: float) -> tuple[mpq, int]:
+def next_stride(walk: Walk, must_split: bool, two_sided: bool, most_peak_bits: float) -> tuple[mpq, int]:
     """The share of the segment that the next steps take, and how many such steps there is room for."""
     site, segment, left = walk.site, walk.segment, 1 - walk.done
-    prices = _Prices(site, segment.direction, two_sided, most_lost_bits)
+    prices = _Prices(site, segment.direction, two_sided, most_peak_bits)
     log_left = segment.log_part(left)
     log_most = log_left - must_split * _LN2
-    guess = site.profile.log_reach(min(walk.bits / 2, most_lost_bits), min(log_most, site.log_radius - 0.9))
+    guess = site.profile.log_reach(min(walk.bits / 2, most_peak_bits), min(log_most, site.log_radius - 0.9))
     log_length = _descend(prices.rate, min(guess + two_sided * 0.4, log_most), log_most)
     share, room = segment.share(log_length), 1
     if log_left - log_length > math.log(4):

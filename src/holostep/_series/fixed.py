@@ -2,8 +2,10 @@
 
 import math
 
-from flint import arb
+from flint import acb, arb
 from gmpy2 import mpz
+
+from holostep._algebra.precision import working_precision
 
 
 def shifted(integer: mpz, exponent: int) -> mpz:
@@ -30,6 +32,13 @@ def radius_bits(ball: arb) -> float:
     """An upper bound of log2 of the radius."""
     mantissa, exponent = ball.rad().man_exp()
     return mantissa.bit_length() + int(exponent) if mantissa else -math.inf
+
+
+def magnitude_bits(ball: acb) -> float:
+    """About log2 of the largest modulus in the ball."""
+    with working_precision(30):
+        mantissa, exponent = ball.abs_upper().man_exp()
+    return mantissa.bit_length() + int(exponent)
 
 
 def add_bits(first: float, second: float) -> float:

@@ -4,9 +4,9 @@ A loop with no zero coefficient, no idle imaginary part and no inner loop is sev
 general one. So the loop is written out for each shape of recurrence. Its text depends on the shape alone.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate, count, repeat
+from itertools import accumulate, count, cycle, islice, repeat
 
 from gmpy2 import mpz
 
@@ -26,11 +26,12 @@ def run_recurrence(
     small: mpz,
     cut: int,
     square: int = -1,
+    wraps: Mapping[int, Sequence[bool]] | None = None,
 ) -> Lanes:
     """The terms at `indices` that follow `window`, each part rounded down once.
 
     Stops early once a whole window of terms lies strictly between -small and small. `square` is that of the
-    unit of the second part: -1 for i.
+    unit of the second part: -1 for i. `wraps` is that of a graded recurrence.
     """
     shape = tuple((slot, bool(q[1] or q[2])) for slot, q in coefficients.items())
     first, stride = indices.start, indices.step
@@ -38,8 +39,19 @@ def run_recurrence(
         _values(q, first - slot.lag * stride, stride) if varies else q[0]
         for (slot, varies), q in zip(shape, coefficients.values())
     ]
+    if wraps:
+        for i, (slot, varies) in enumerate(shape):
+            if flags := wraps.get(slot.lag):
+                turns = islice(cycle(flags), first // stride % len(flags), None)
+                values[i] = _masked(values[i] if varies else repeat(values[i]), turns, slot.long)
+        shape = tuple((slot, varies or slot.lag in wraps) for slot, varies in shape)
     loop = _compiled(shape, parts, len(window), len(window[0]), square != -1)
     return loop(window, values, repeat(None, len(indices)), -small, small, cut, square)
+
+
+def _masked(values: Iterator[mpz], flags: Iterator[bool], wanted: bool) -> Iterator[mpz]:
+    zero = mpz(0)
+    return (value if flag == wanted else zero for value, flag in zip(values, flags))
 
 
 def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:

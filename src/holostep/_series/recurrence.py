@@ -5,8 +5,11 @@ integers. Long ones are cut to a number of binary places that follows the length
 """
 
 import math
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
+from flint import acb
 from gmpy2 import lcm, mpq, mpz
 
 from holostep._algebra.number import ONE, Exact, Number
@@ -28,10 +31,23 @@ class Slot(NamedTuple):
     long: bool
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
+    """The coefficient of n^power in Qⱼ(n), without its factor hʲ."""
+
     j: int
-    power: int  # of n
+    power: int
     value: Number
+
+
+def entries(form: LocalForm) -> list[Entry]:
+    """Those that are not zero, by rising j."""
+    found = []
+    for j in range(0, len(form.a), form.stride):
+        a, b = form.a[j], form.b[j]
+        found += [
+            Entry(j, power, x) for power, x in enumerate((form.c[j], a * form.delta + b if a else b, a)) if x
+        ]
+    return found
 
 
 def short_height(bits: float) -> float:
@@ -68,12 +84,16 @@ class Recurrence:
     With `surds`, the second part of a coefficient may stand for √`square` instead of i.
     """
 
+    #: With a period, see `grading`: for each lag, where in the period its long slots act instead of its short ones.
+    period = 1
+    wraps: Mapping[int, Sequence[bool]] = MappingProxyType({})
+
     def __init__(self, form: LocalForm, h: Number, max_height: float, surds: bool = False) -> None:
         self.stride = form.stride
         self.order = (len(form.a) - 1) // form.stride
         self.resonance = form.resonance
         self._h = h
-        self._long: list[_Entry] = []
+        self._long: list[Entry] = []
         self._long_divisor = form.delta.height > max_height
         h_stride, self.square = exact_stride(form, h, max_height, surds) or (None, -1)
         short = self._sort_entries(form, h_stride, max_height)
@@ -107,35 +127,41 @@ class Recurrence:
         # Each part is off by under 2^-cut plus its radius; a complex error and the norm add 1/2 + 2 bits.
         return max(-cut, self._radius_bits) + 4 + math.log2(len(self._long))
 
+    def scales(self, bits: int, count: int) -> list[acb]:
+        """What a computed term is multiplied by to give Aₘ, at the first `count` places of the period."""
+        return [acb(1)] * count
+
+    def _long_factor(self, bits: int) -> acb:
+        return acb(1)
+
     def _sort_entries(
         self, form: LocalForm, h_stride: Exact | None, max_height: float
     ) -> list[tuple[int, int, Exact]]:
         """Returns the short coefficients times hʲ, and keeps the long ones without it."""
         short = []
         h_power: Number | None = ONE
-        for j in range(0, len(form.a), self.stride):
-            if j and h_power is not None:
+        reached = 0
+        for entry in entries(form):
+            j, power, x = entry
+            while reached < j and h_power is not None:
+                reached += self.stride
                 if h_stride is None or (h_power.height > max_height and self.square == -1):
                     h_power = None
-                else:  # where h_power holds ω, the complex product has used -1 for ω²
+                else:  # where h_power holds ω, the complex product uses -1 for ω²
                     squared = self.square != -1 and not h_power.is_real
                     h_power = h_power * h_stride * -self.square if squared else h_power * h_stride
-            a, b = form.a[j], form.b[j]
-            for power, x in enumerate((form.c[j], a * form.delta + b if a else b, a)):
-                if not x:
-                    continue
-                is_long = x.height > max_height or (not j and self._long_divisor)
-                if h_power is None or (is_long and self.square == -1):
-                    self._long.append(_Entry(j, power, x))
-                else:
-                    scaled = x * h_power
-                    assert isinstance(scaled, Exact)
-                    short.append((j, power, scaled))
+            is_long = x.height > max_height or (not j and self._long_divisor)
+            if h_power is None or (is_long and self.square == -1):
+                self._long.append(entry)
+            else:
+                scaled = x * h_power
+                assert isinstance(scaled, Exact)
+                short.append((j, power, scaled))
         return short
 
-    def _collect(self, entries: list[tuple[int, int, mpz, mpz]], long: bool) -> dict[Slot, Quadratic]:
+    def _collect(self, integers: list[tuple[int, int, mpz, mpz]], long: bool) -> dict[Slot, Quadratic]:
         rows: dict[Slot, list[mpz]] = {}
-        for j, power, re, im in entries:
+        for j, power, re, im in integers:
             for part, x in ((REAL, re), (IMAGINARY, im)):
                 if x:
                     row = rows.setdefault(Slot(j // self.stride, part, long), [_ZERO, _ZERO, _ZERO])
@@ -151,11 +177,11 @@ class Recurrence:
         step_bits = self._h.log2_abs()
         size = max(0.0, *(x.log2_abs() + j * step_bits for j, _, x in self._long))
         bits = places + math.ceil(size) + 16
-        step = self._h.ball(bits)
+        step, factor = self._h.ball(bits), self._long_factor(bits)
         balls = [x.ball(bits) for _, _, x in self._long]
         self._places, self._fixed, self._radius_bits = places, [], -math.inf
         with working_precision(bits):
-            power_index, h_power = 0, step**0
+            power_index, h_power = 0, factor
             for (j, power, _), ball in zip(self._long, balls):
                 if j > power_index:
                     power_index, h_power = j, h_power * step ** (j - power_index)

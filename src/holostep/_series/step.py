@@ -11,6 +11,8 @@ from holostep._algebra import polynomial
 from holostep._algebra.number import ZERO, Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
+from holostep._series.fixed import magnitude_bits
+from holostep._series.grading import graded_recurrence
 from holostep._series.local import LocalForm, start_forms
 from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, REAL
@@ -29,6 +31,7 @@ class StepTask:
     `angle` is the argument of end - centre, continued along the path, to well within π. It picks the
     branch at a singular centre. `forms` saves the re-expansion where the planner has done it. A `two_sided`
     step expands at its midpoint and sums at both ends, which covers twice the length with the same terms.
+    `splitting` asks for binary splitting and a `period` for rectangular splitting, where the data allow it.
     """
 
     operator: Operator
@@ -40,6 +43,7 @@ class StepTask:
     splitting: bool = False
     forms: tuple[LocalForm, ...] | None = None
     two_sided: bool = False
+    period: int = 1
 
     @property
     def centre(self) -> Number:
@@ -112,9 +116,13 @@ class _Sums:
         task = self.task
         majorant = Majorant(form, self.h)
         length = max(64, math.ceil(majorant.weight_bits(0, 1)) - task.tolerance)
-        recurrence = Recurrence(
-            form, self.h, 64 * length if task.splitting else short_height(length), surds=True
+        max_height = 64 * length if task.splitting else short_height(length)
+        graded = (
+            task.period > 1
+            and not task.two_sided
+            and graded_recurrence(form, self.h, max_height, task.period)
         )
+        recurrence = graded or Recurrence(form, self.h, max_height, surds=True)
         columns = []
         for seed in seeds(recurrence, length + 8):
             summation = Summation(
@@ -122,11 +130,12 @@ class _Sums:
             )
             self._drive(summation)
             state = summation.state
-            size = max([lane[0].bit_length() for lane in state.sums]) + state.sum_unit
+            totals = summation.totals()
+            size = max(magnitude_bits(sums[0]) for column in totals for sums in column.values())
             self.terms = max(self.terms, state.index)
             self.working_bits = max(self.working_bits, state.longest)
             self.lost_bits = max(self.lost_bits, state.peak_bits - size)
-            columns += summation.totals()
+            columns += totals
         return columns
 
 

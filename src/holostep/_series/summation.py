@@ -19,7 +19,7 @@ from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, IMAGINARY, REAL, parts_in_use
 from holostep._series.recurrence import Quadratic, Recurrence, Slot
 from holostep._series.splitting import Jump, Splitting
-from holostep._series.sums import mirrored, term_sums
+from holostep._series.sums import mirrored, periodic_sums, term_sums
 
 _ZERO, _ONE = mpz(0), mpz(1)
 _BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
@@ -43,7 +43,7 @@ class SumState:
     unit: int  # of `window`
     window: Lanes
     sum_unit: int
-    sums: Lanes  # of each lane, as `term_sums` gives them
+    sums: Lanes  # of each lane, as `term_sums` or `periodic_sums` gives them
     error_bits: float
     peak_bits: int  # of the largest term
     longest: int  # the length of the longest term
@@ -114,27 +114,52 @@ class Summation:
     def totals(self) -> list[dict[int, tuple[acb, ...]]]:
         """For each solution, its `term_sums` as balls: under REAL, and with a logarithm also under EPSILON."""
         state, width = self.state, len(self.parts)
+        scales = (
+            self.recurrence.scales(self._sum_bits(), self.recurrence.period)
+            if self.recurrence.period > 1
+            else []
+        )
         columns = []
         for base in range(0, len(state.sums), width):
             lanes = dict(zip(self.parts, state.sums[base : base + width]))
+            wanted = [part for part in (REAL, EPSILON) if part in lanes]
             columns.append(
-                {
-                    part: tuple(map(self._ball, lanes[part], lanes.get(part | IMAGINARY, (None,) * 4)))
-                    for part in (REAL, EPSILON)
-                    if part in lanes
-                }
+                {part: self._balls(lanes[part], lanes.get(part | IMAGINARY), scales) for part in wanted}
             )
         return columns
 
-    def _ball(self, first_part: mpz, second_part: mpz | None) -> acb:
+    def _balls(
+        self, first_parts: list[mpz], second_parts: list[mpz] | None, scales: list[acb]
+    ) -> tuple[acb, ...]:
         unit, error_bits, square = self.state.sum_unit, self.state.error_bits, self.recurrence.square
-        real = from_fixed(first_part, unit, error_bits)
-        if second_part is None:
-            return acb(real)
-        if square == -1:
-            return acb(real, from_fixed(second_part, unit, error_bits))
-        with working_precision(max(first_part.bit_length(), second_part.bit_length()) + self._surd_bits + 8):
-            return acb(real + from_fixed(second_part, unit) * arb(square).sqrt())
+        firsts = [from_fixed(x, unit) for x in first_parts]
+        error = from_fixed(_ZERO, 0, error_bits)
+        with working_precision(self._sum_bits()):
+            if second_parts is None:
+                balls, spread = list(map(acb, firsts)), acb(error)
+            elif square == -1:
+                balls, spread = (
+                    [acb(x, from_fixed(y, unit)) for x, y in zip(firsts, second_parts)],
+                    acb(error, error),
+                )
+            else:
+                root = arb(square).sqrt()
+                balls, spread = (
+                    [acb(x + from_fixed(y, unit) * root) for x, y in zip(firsts, second_parts)],
+                    acb(error),
+                )
+            if scales:
+                balls = [sum((x * scale for x, scale in zip(balls[k::2], scales)), acb(0)) for k in (0, 1)]
+            return tuple(ball + spread for ball in balls)
+
+    def _sum_bits(self) -> int:
+        """The length of the sums above their error."""
+        state = self.state
+        return (
+            max(_longest(state.sums) + state.sum_unit - math.floor(state.error_bits), 0)
+            + self._surd_bits
+            + 32
+        )
 
     def build_jump(self, splitting: Splitting, first: int, leaves: int) -> Jump:
         """A hook for those who share the work out."""
@@ -149,18 +174,26 @@ class Summation:
         # ψ₋ starts as a power of t, which is the ε part, unless the exponents are equal.
         home = EPSILON if recurrence.resonance else REAL
         lanes, error = [], float(unit)
-        for column in seed.columns:
+        for column in self._graded(seed, -unit):
             values = {home: [x.real for x in column], home | IMAGINARY: [x.imag for x in column]}
             for part in self.parts:
                 balls = values.get(part)
                 lanes.append([to_fixed(x, unit) for x in balls] if balls else [_ZERO] * len(column))
                 error = max(error, *map(radius_bits, balls)) if balls else error
         window = [[_ZERO] * recurrence.order for _ in lanes]
-        sums = [[_ZERO] * (4 if self._two_sided else 2) for _ in lanes]
+        sums = [[_ZERO] * (4 if self._two_sided else 2 * recurrence.period) for _ in lanes]
         # Each of at most two terms is off by under √2 (radius + unit).
         state = self.state = SumState(seed.first, unit, window, unit, sums, weight + error + 3, unit, 0)
         self._absorb(lanes, True)
         return state
+
+    def _graded(self, seed: Seed, bits: int) -> Sequence[Sequence[acb]]:
+        """The first term has the scale 1. A second one is divided by its own."""
+        if self.recurrence.period == 1 or len(seed.columns[0]) == 1:
+            return seed.columns
+        scale = self.recurrence.scales(bits + 8, 2)[1]
+        with working_precision(bits + 8):
+            return [[first, second / scale] for first, second in seed.columns]
 
     def _coarsen(self, unit: int) -> None:
         state = self.state
@@ -182,6 +215,8 @@ class Summation:
             span = min(span, head - index, max(16 * stride, head // pieces))
         elif pieces > 1 and not self.recurrence.is_exact:  # the cut follows the decay
             span = min(span, max(16 * stride, max(index, length // 8) // pieces))
+        if index >= head:  # every chunk adds to each sum of the period
+            span = max(span, 4 * stride * (self.recurrence.period - 1))
         if not self._resonance_is_past():
             span = min(span, (self.recurrence.resonance or 0) - index)
         return max(1, -(-span // stride))
@@ -202,7 +237,14 @@ class Summation:
         else:
             indices = range(first, last, stride)
             terms = run_recurrence(
-                coefficients, state.window, self.parts, indices, _ONE << small_bits, cut, recurrence.square
+                coefficients,
+                state.window,
+                self.parts,
+                indices,
+                _ONE << small_bits,
+                cut,
+                recurrence.square,
+                recurrence.wraps,
             )
         longest = self._absorb(terms, in_head or not recurrence.is_exact)
         return (
@@ -244,9 +286,13 @@ class Summation:
     def _absorb(self, terms: Lanes, measure: bool) -> int:
         """Adds computed terms to the sums and the window. Returns their length, if asked to measure it."""
         state, stride, order = self.state, self.recurrence.stride, self.recurrence.order
+        period = self.recurrence.period
         if self.chunks is not None:
             self.chunks.append(Chunk(state.index, state.unit, terms))
-        self._add_sums([term_sums(lane, state.index, stride, self._two_sided) for lane in terms])
+        if period > 1:
+            self._add_sums([periodic_sums(lane, state.index, stride, period) for lane in terms])
+        else:
+            self._add_sums([term_sums(lane, state.index, stride, self._two_sided) for lane in terms])
         state.index += len(terms[0]) * stride
         state.window = [(old + new[-order:])[-order:] for old, new in zip(state.window, terms)]
         longest = _longest(terms) if measure else 0

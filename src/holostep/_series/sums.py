@@ -17,6 +17,12 @@ def term_sums(terms: list[mpz], first: int, stride: int, two_sided: bool) -> lis
     return mirrored(sums + ([even[0] - odd[0], even[1] - odd[1]] if stride % 2 else sums), first)
 
 
+def periodic_sums(terms: list[mpz], first: int, stride: int, period: int) -> list[mpz]:
+    """ΣAₘ and Σm·Aₘ for each value of (m // stride) mod period, in one list."""
+    offsets = [(place - first // stride) % period for place in range(period)]
+    return [x for k in offsets for x in _plain_sums(terms[k::period], first + k * stride, period * stride)]
+
+
 def mirrored(sums: list[mpz], first: int) -> list[mpz]:
     """From signs that begin with + at the index `first` to the signs (-1)ᵐ."""
     return sums[:2] + [-x for x in sums[2:]] if first % 2 else sums
