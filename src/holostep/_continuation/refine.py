@@ -94,7 +94,7 @@ def _log2(exact: arb) -> float:
 
 
 def _stalled(previous: list[float], radii: list[float], accuracies: list[float], needed: int) -> bool:
-    return all(new > old - 4 for old, new, accuracy in zip(previous, radii, accuracies) if accuracy < needed)
+    return all(new >= old - 4 for old, new, accuracy in zip(previous, radii, accuracies) if accuracy < needed)
 
 
 def _input_too_rough(input_bits: float, digits: int, shortfall: float, resolved: bool) -> PrecisionError:
