@@ -83,7 +83,7 @@ class Eigenstate:
         input_bits = min(x.input_bits for x in (self._hamiltonian, *folded.numerator, *folded.denominator))
         with self._job("expectation", digits, options, weight=list(function[:2])) as job:
             mean = refine(
-                lambda bits: self._state.mean(folded, bits, job),
+                lambda bits: self._state.mean(folded, digits, bits, job),
                 lambda ball: [ball],
                 digits,
                 input_bits=input_bits,
@@ -145,9 +145,7 @@ class Eigenstate:
         for x, place, flip in zip(points, places, flipped):
             value, slope = found[place]
             if flip:
-                value, slope = (
-                    (value, negated(slope)) if parity == 1 else (negated(value), slope)
-                )
+                value, slope = (value, negated(slope)) if parity == 1 else (negated(value), slope)
             if not x.is_real:
                 operator = self._hamiltonian.operator(self._state.energy(bits, job))
                 matrix = transport(operator, Basis(x.real_part()), [x], bits, job).matrix

@@ -205,7 +205,10 @@ class Level:
         """Moves `low` and `high`. False if a shorter truncation turns out to have misled an earlier step."""
         below = [energy for energy, side in ((a, a_below), (b, b_below)) if side]
         above = [energy for energy, side in ((a, a_below), (b, b_below)) if side is False]
-        self.low, self.high = max(self.low, self.lower.energy, *below), min(self.high, self.upper.energy, *above)
+        self.low, self.high = (
+            max(self.low, self.lower.energy, *below),
+            min(self.high, self.upper.energy, *above),
+        )
         if self.low >= self.high:
             self.low, self.high = self.lower.energy, self.upper.energy
             return False

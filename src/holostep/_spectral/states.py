@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 from flint import acb, arb
 
@@ -36,15 +35,6 @@ _SPARE_DIGITS = 4  # of the normalization, beyond those of the values that it sc
 _UNCERTAIN_LOSS = 48  # the bits by which an energy falls short of uncertain input
 
 
-class _Pass(NamedTuple):
-    """The state at one precision, scaled to `pair` at the joint. `norm` is ∫ψ² on that scale."""
-
-    bits: int
-    energy: Number
-    pair: Pair
-    norm: acb
-
-
 class BoundState:
     """Positive next to the right end of `shooter.hamiltonian`, with ∫ψ² = `share` over its domain."""
 
@@ -53,15 +43,11 @@ class BoundState:
         self._views = (self.problem, self.problem.reflected)
         self._origins = shooter.outer_turning_points(level.high)
         self._joint = _joint(shooter, level)
-        self._last_pass: _Pass | None = None
         self._anchor: tuple[int, int, Number] | None = None  # digits, 0 for ψ or 1 for ψ′, its value
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_last_pass": None}
 
     def energy(self, bits: int, job: Job) -> Number:
         """A ball that is tight enough for long steps at this precision."""
-        wanted = int(min(1.5 * bits + 160, self.problem.input_bits - _UNCERTAIN_LOSS))
+        wanted = int(min(_tight_bits(bits) + 64, self.problem.input_bits - _UNCERTAIN_LOSS))
         self.level = level = self.level.resolved(Shooter(self.problem, job), wanted)
         # The planner judges a ball by its relative radius, which here should refer to the spacing.
         unit = two_to(level.spacing)
@@ -72,11 +58,10 @@ class BoundState:
         """Which of ψ and ψ′ is better known at the joint, and its value in the normalized state."""
 
         def compute(bits: int) -> tuple[int, acb]:
-            found = self._pass(bits, job)
-            part, sign = _better(found.pair), (-1) ** self.level.index
-            with working_precision(found.bits + 16):
-                factor = (self._share.ball(found.bits).real / found.norm.real).sqrt()
-                return part, sign * found.pair[part] * factor
+            pair, norm = self._moment(_UNIT, bits, job)
+            part, share = _better(pair), self._share.ball(bits).real
+            with working_precision(bits + 16):
+                return part, (-1) ** self.level.index * pair[part] * (share / norm.real).sqrt()
 
         anchor = self._anchor
         if anchor is None or anchor[0] < digits:
@@ -113,29 +98,27 @@ class BoundState:
                 found |= {x: (scale * value, scale * slope * sign) for x, (value, slope) in zip(side, pairs)}
         return [found[x] for x in points]
 
-    def mean(self, weight: RationalFunction, bits: int, job: Job) -> acb:
+    def mean(self, weight: RationalFunction, digits: int, bits: int, job: Job) -> acb:
         """∫ w ψ² / ∫ ψ²."""
-        found = self._pass(bits, job)
-        moment = self._moment(found.energy, found.pair, weight, bits, job)
+        part, anchor = self.normalize(digits, job)
+        pair, moment = self._moment(weight, bits, job)
+        target, share = anchor.ball(bits + 64), self._share.ball(bits)
         with working_precision(bits + 16):
-            return moment / found.norm
+            return moment * (target / pair[part]) ** 2 / share
 
-    def _pass(self, bits: int, job: Job) -> _Pass:
-        found = self._last_pass
-        if found is None or found.bits < bits:
-            energy = self.energy(bits, job)
-            (pair,) = end_values(self.problem, energy, [self._joint], _outward_bits(bits), job)
-            self._last_pass = found = _Pass(bits, energy, pair, self._moment(energy, pair, _UNIT, bits, job))
-        return found
-
-    def _moment(self, energy: Number, pair: Pair, weight: RationalFunction, bits: int, job: Job) -> acb:
-        if max(map(accuracy_bits, (ball for ball in pair if not ball.is_zero()))) < 4:
-            return UNKNOWN[0]
+    def _moment(self, weight: RationalFunction, bits: int, job: Job) -> tuple[Pair, acb]:
+        """(ψ, ψ′) at the joint on some scale, and ∫ w ψ² on that scale."""
+        # A cut-off further out than uncertain input can follow would only add to the error.
+        bits = int(min(bits, max(self.problem.input_bits, 32)))
+        energy = self.energy(bits, job)
+        (pair,) = end_values(self.problem, energy, [self._joint], _tight_bits(bits), job)
+        if not accuracy_bits(pair[_better(pair)]) > 4:
+            return pair, UNKNOWN[0]
         mirrored = RationalFunction(reflected(weight.numerator), reflected(weight.denominator))
         left = self._left_part(0, energy, pair, weight, bits, job)
         right = self._left_part(1, energy, (pair[0], negated(pair[1])), mirrored, bits, job)
         with working_precision(bits + 16):
-            return left + right
+            return pair, left + right
 
     def _left_part(
         self, side: int, energy: Number, pair: Pair, weight: RationalFunction, bits: int, job: Job
@@ -157,6 +140,11 @@ class BoundState:
         body, part = _integral(operator, start_at(view.left), joint, weight, bits, job), _better(pair)
         with working_precision(working):
             return body * (pair[part] / own[part]) ** 2
+
+
+def _tight_bits(bits: int) -> int:
+    """Of a ball that long steps and wide discs are to start from: they inflate its radius."""
+    return math.ceil(1.5 * bits) + 200
 
 
 def _outward_bits(bits: int) -> int:
