@@ -12,7 +12,7 @@ import holostep as hs
 
 CASES = {"y⁴": 0, "(y² + 5²)²": 25, "(y² − 5²)²": -25}  # the potential, and its ±c²
 FIRST, LAST = 30, 3000
-POINTS = (1, 10, 178)
+POINTS = (1, 44.5, 178)  # y²
 
 
 def potential(shift):

@@ -21,7 +21,9 @@ from holostep._results import Stats, stats_of
 from holostep._series.start import Start
 
 DEFAULT_ROW_SECONDS = 3.0
-_FEWEST_DOUBLINGS, _MOST_DOUBLINGS = 3, 39
+_MOST_DOUBLINGS = 39
+_HARMLESS_LOST_DIGITS = 300  # below this, the interpreter costs more than the arithmetic
+_TOO_MANY_STEPS = "impossible: too many steps"
 _REPEAT_SECONDS, _MOST_REPEATS = 0.1, 5  # a quick row is timed again, as its first run compiles kernels
 _FIGURES = ("terms", "lost digits", "bits", "seconds")
 
@@ -121,7 +123,7 @@ class _Contest:
         try:
             route = plan_evaluation(*self._path, first_bits(self._digits), method, steps)
         except BudgetError:
-            return replace(row, note="impossible: too many steps")
+            return replace(row, note=_TOO_MANY_STEPS)
         except InputError:
             if method == "auto":  # the path itself is at fault
                 raise
@@ -135,16 +137,18 @@ class _Contest:
         return replace(row, predicted=Stats(route.step_count, *figures, route.seconds))
 
     def doublings(self) -> Iterator[ComparisonRow]:
-        """Until the predicted time has risen twice in a row, and so has passed its least."""
+        """Until the predicted time has risen twice in a row, and little cancellation is left to remove."""
         times: list[float] = []
         for power in range(1, _MOST_DOUBLINGS + 1):
             row = self.predict("stepped", 2**power)
             yield row
+            if row.note == _TOO_MANY_STEPS:
+                return
             if row.predicted:
                 times.append(row.predicted.seconds)
-            rising = len(times) >= _FEWEST_DOUBLINGS and times[-3] <= times[-2] <= times[-1]
-            if rising or row.note.endswith("too many steps"):
-                return
+                rising = len(times) >= 3 and times[-3] <= times[-2] <= times[-1]
+                if rising and row.predicted.lost_digits <= max(self._digits, _HARMLESS_LOST_DIGITS):
+                    return
 
     def measure(self, row: ComparisonRow) -> ComparisonRow:
         if row.predicted is None:

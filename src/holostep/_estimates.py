@@ -81,7 +81,7 @@ class CoefficientEstimate:
         if size == math.inf:
             raise _too_many_terms()
         power = complex(self._form.nu) * complex(log_h, cmath.phase(direction))
-        return LargestTerm(round(profile.peak_index(log_h)), size + power.real)
+        return LargestTerm(round(profile.peak_index(log_h)) if size else 0, size + power.real)
 
     def terms(self, z: Any, digits: int, *, corrected: bool = True) -> int:
         """The index from which |aₘtᵐ| stays below 10^-digits: the paper's criterion for stopping."""
@@ -159,4 +159,6 @@ def _true_logs(form: LocalForm, h: Number, count: int, bits: int, both: bool) ->
 
 
 def _too_many_terms() -> BudgetError:
-    return BudgetError("One sum to this point has over 10^15 terms. See `Solution.plan` for many steps.")
+    return BudgetError(
+        "One sum to this point has too many terms to count. See `Solution.plan` for many steps."
+    )

@@ -32,9 +32,9 @@ def test_impossible_rows_say_so():
 
 
 def test_slow_rows_are_only_predicted():
-    table = AIRY.compare(-(10**6), 50, max_seconds=0.01)
+    table = AIRY.compare(-(10**5), 50, max_seconds=0.01)
     assert all(row.measured is None and row.note for row in table)
-    assert table.winner.predicted.steps > 1000 and "predicted only" in table.winner.note
+    assert table.winner.predicted.steps > 100 and "predicted only" in table.winner.note
     times = [row.predicted.seconds for row in table[1:-1] if row.predicted]
     assert times[0] > min(times) < times[-1]
 

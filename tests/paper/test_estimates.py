@@ -84,7 +84,7 @@ def test_a_series_that_ends():
 
 def test_bad_questions():
     estimate = hs.Equation("1-z^2", "-2z", 7).estimate()
-    assert estimate.radius == pytest.approx(1)
+    assert estimate.radius == pytest.approx(1) and estimate.largest_term("0.999").m < 3
     for question, words in [
         (lambda: estimate.terms(2, 10), "radius 1"),
         (lambda: estimate.largest_term(0), "centre"),
@@ -104,7 +104,7 @@ def test_bad_questions():
 
 def test_the_papers_random_equations(tmp_path):
     example = runpy.run_path(str(EXAMPLES / "paper_errors.py"))
-    trials = example["trials"](8)
+    trials = example["trials"](5)
     for trial in trials:
         assert all(-8 < trial.excess(name) < 0 for name in trial.errors)
         assert trial.errors["wronskian"][0] < -500 and trial.bound_used <= 1

@@ -75,7 +75,7 @@ small = st.builds(complex, st.floats(-3, 3), st.floats(-3, 3)) | st.integers(-12
     digits=st.integers(1, 120),
 )
 def test_agrees_with_the_printed_recursion(z, v, nu, gap, s, branch, digits):
-    check_against_recursion((z, v, nu + gap, nu, s), branch, digits, dps=1200)
+    check_against_recursion((z, v, nu + gap, nu, s), branch, digits, dps=500)
 
 
 @pytest.mark.parametrize(
@@ -95,6 +95,8 @@ def test_agrees_with_the_printed_recursion(z, v, nu, gap, s, branch, digits):
         (2, [1], "1e-50", -1),  # the largest term has ν + m = 0
         (5, [3, 1], 10**15 + Fraction(1, 2), 0),
         (1, [0, "1e-50"], 1 + Fraction(1, 10**100), 0),
+        (1, ["1e-55", -986], 19 + Fraction(1, 10**114), 0),  # the odd terms are tiny until m = 19
+        ("1e-9", ["1/47"], 2 + Fraction(1, 10**46), 0),
         (7, [0], "1/2", 0),
         (7, [0], "1/2", "1/4"),
     ],

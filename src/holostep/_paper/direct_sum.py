@@ -107,6 +107,7 @@ class DirectSum:
         index, rate = source.index, self.problem.rate(source.index) * source.stride
         # The oldest term of the window is the shortest, and it too needs all its bits.
         length = self.bits + _SLACK_BITS + math.ceil(rate * (source.order - 1))
+        length += self.problem.divisor_bits  # a small divisor can lift a term far below its neighbours
         if self._least_slope > -math.inf:  # the derivative may rest on terms far below A₀
             length -= math.ceil(self._least_slope)
         source.set_length(length)

@@ -92,19 +92,19 @@ class Profile:
         """The index from which |aₘhᵐ| stays below e^log_smallest."""
         if not self._circles:
             return 1.0
-        u = log_h - self.log_scale
-        while True:
-            last = self._circles[-1]
-            span = last.u - u
-            if span > 0 and (
-                last.rate * span - last.size > -log_smallest or self._edge - last.u < 0.01 * span
-            ):
-                break
+        u, circles, share = log_h - self.log_scale, self._circles, float(self._corrected)
+        while circles[-1].u <= u:
             if not self._extend():
                 return math.inf
-        share = float(self._corrected)
-        circles = self._between(u, max(u, (self._edge + 0.01 * u) / 1.01))
-        return max(1.0, min([(s - share * w - log_smallest) / (x - u) for x, s, _, w, _ in circles]))
+        # Each wider circle gives a Cauchy bound. The best has about as many terms as its largest one's index.
+        least, index = math.inf, bisect_left(circles, (u, math.inf))
+        while index < len(circles) or self._extend():
+            x, size, rate, log_width, _ = circles[index]
+            span, index = x - u, index + 1
+            least = min(least, (size - share * log_width - log_smallest) / span)
+            if rate * span - size > -log_smallest or self._edge - x < 0.01 * span:
+                return max(1.0, least)
+        return math.inf
 
     def log_coefficient(self, m: float) -> float:
         """log|aₘ|: the local amplitude, where the coefficients oscillate or skip indices."""
@@ -113,9 +113,9 @@ class Profile:
         while self._circles[-1].rate < 1.2 * m + 1 and (self._edge - self._circles[-1].u) * m > 0.05:
             if not self._extend():
                 break
-        best = min(
-            self._between(-math.inf, self._edge - 0.05 / m), key=lambda circle: circle.size - m * circle.u
-        )
+        # Circles nearer to the edge, which an earlier question may have added, must not change the answer.
+        circles = self._circles[: bisect_left(self._circles, (self._edge - 0.05 / m,)) + 1]
+        best = min(circles, key=lambda circle: circle.size - m * circle.u)
         curvature = math.exp(2 * best.log_width) * self._stride**2 / (2 * math.pi)
         between = min(
             (best.rate - m) ** 2 / (2 * curvature), abs(best.rate - m) * self._resolution.spacing / 2
@@ -172,11 +172,6 @@ class Profile:
     def log_first_effect(self, log_h: float) -> float:
         """log of the largest |cⱼhʲ|: the size of hψ′ after a tiny step from (1, 0)."""
         return max([size + j * log_h for j, size, _ in self._rows[2]], default=0.0)
-
-    def _between(self, low: float, high: float) -> list[_Circle]:
-        """The circles beyond `low`, up to the first beyond `high`. Any more must not change an answer."""
-        circles = self._circles
-        return circles[bisect_left(circles, (low, math.inf)) : bisect_left(circles, (high, math.inf)) + 1]
 
     def _place(self, v: float) -> tuple[float, float]:
         """u and du/dv. Even steps in v are geometric both far from the edge and close to it."""
