@@ -242,3 +242,14 @@ def test_one_pass_at_given_bits():
     found = integral_at([factor, factor], [Exact(-7), Exact(Fraction(1, 3))], 120, Job())
     with precisely(30):
         assert_encloses(found, airy_square_primitive("1/3") - airy_square_primitive(-7), 30)
+
+
+def test_parameters_in_the_weight():
+    assert_value(ONE.integrate(0, 1, 20, weight="a*x^b", parameters={"a": 3, "b": "1/2"}), 2, 20)
+
+
+def test_a_side_also_passes_the_singular_points_of_the_other_factors():
+    psi, options = GAUSS.frobenius(0), {"times": bessel(0), "weight": "1/(z-3/2)"}
+    above = psi.integrate(0, 2, 20, via="above", **options)
+    assert above._as_ball().overlaps(psi.integrate(0, 2, 20, via=["1+i"], **options)._as_ball())
+    assert not above._as_ball().overlaps(psi.integrate(0, 2, 20, via=["1-i"], **options)._as_ball())

@@ -23,9 +23,10 @@ from many.many_support import (
 from mpmath import mp
 
 import holostep as hs
-from holostep._continuation.job import Job
-from holostep._continuation.many import values_at
 from holostep._algebra.convert import to_number
+from holostep._continuation.job import Job
+from holostep._continuation.layout import Course, Layout
+from holostep._continuation.many import values_at
 
 
 def scattered(count, size, seed=1):
@@ -240,3 +241,11 @@ def test_results_pickle_and_an_executor_gives_the_same():
     assert pickle.loads(pickle.dumps(results)) == results
     with ThreadPoolExecutor(2) as executor:
         assert bessel("1/3").evaluate_many(points, 20, executor=executor) == results
+
+
+def test_the_tree_does_not_go_the_long_way_round():
+    """Along the circle the solution would rise and fall three times, and lose digits each time."""
+    points = [to_number(cmath.rect(50, k / 16), "z") for k in range(100)]
+    psi = airy()
+    legs = Layout(psi._operator, psi._start, points, Course(), 100).legs
+    assert 3 <= sum(leg.parent is None for leg in legs) <= 20

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from flint import acb
 
-from holostep._algebra import polynomial
 from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
@@ -288,17 +287,3 @@ class _Integral:
         return self._starts_at(factor, end, is_first) or all(
             polar(x - end)[0] < log_radius - 0.01 for x in loop
         )
-
-
-def obstacles(operators: Sequence[Operator], weight: Weight) -> Operator:
-    """An operator that is singular wherever one of these or the weight is, to route detours with."""
-    leading = operators[0].p2
-    bases = [p for base, _ in weight.powers for p in (base.numerator, base.denominator)]
-    for p in (*(operator.p2 for operator in operators[1:]), *bases):
-        if p != leading:
-            leading = polynomial.multiply(
-                leading, polynomial.exact_quotient(p, polynomial.common_factor(leading, p))
-            )
-    return (
-        operators[0] if leading == operators[0].p2 else Operator(leading, (), (ONE,), operators[0].variable)
-    )

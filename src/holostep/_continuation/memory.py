@@ -99,7 +99,7 @@ class Memory:
             return None
         input_bits = least_input_bits(operator, start, ())
         patch = self._patch(point, Surveyor(operator, bits, _PEAK_INDEX, input_bits + _SPARE_BITS))
-        if patch is None or (size := patch.disc.memory_bytes(bits) / 2) > MOST_BYTES / 4:
+        if patch is None or patch.disc.memory_bytes(bits) > MOST_BYTES / 2:
             return None
         anchor, values = point, None
         if patch.node is not None:
@@ -107,6 +107,8 @@ class Memory:
             anchor = node if self._cuts.sides(node, patch.rays) == patch.sides else point
             values = self._values(anchor, patch.node, bits + patch.disc.lost_bits)
         expansion = patch.expansion(operator, values, bits)
+        # Two polynomials of complex balls, each part with a header of 64 bytes.
+        size = 4 * expansion.terms * (64 + patch.disc.working_bits(bits) / 8)
         entry = _Kept(patch.centre.place, patch.reach, bits, size, patch, expansion, anchor, values)
         self._keep(entry)
         return entry

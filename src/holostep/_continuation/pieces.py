@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from holostep._algebra import polynomial
 from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.operator import Operator
 from holostep._continuation.discs import LOG_SHARE, Disc, Surveyor, grid_below
 from holostep._continuation.job import Job
 from holostep._continuation.relay import LEAST_LEG_SECONDS
+from holostep._continuation.weight import Weight
 from holostep._errors import SingularPathError
 from holostep._planning.geometry import Chart
 from holostep._planning.profile import LN2
@@ -45,6 +47,20 @@ class Piece(NamedTuple):
 def marker(place: Number) -> Operator:
     """An operator whose one singular point is the place, for the geometry that operators have."""
     return Operator((-place, ONE), (), (ONE,))
+
+
+def obstacles(operators: Sequence[Operator], weight: Weight) -> Operator:
+    """An operator that is singular wherever one of these or the weight is, to route detours with."""
+    leading = operators[0].p2
+    bases = [p for base, _ in weight.powers for p in (base.numerator, base.denominator)]
+    for p in (*(operator.p2 for operator in operators[1:]), *bases):
+        if p != leading:
+            leading = polynomial.multiply(
+                leading, polynomial.exact_quotient(p, polynomial.common_factor(leading, p))
+            )
+    return (
+        operators[0] if leading == operators[0].p2 else Operator(leading, (), (ONE,), operators[0].variable)
+    )
 
 
 class Cover:

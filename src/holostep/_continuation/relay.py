@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
-from holostep._continuation.chain import BalancedProduct, Effort, Outcome, run_route
+from holostep._continuation.chain import BalancedProduct, Effort, run_routes
 from holostep._continuation.evaluate import is_nontrivial, least_input_bits
 from holostep._continuation.job import Job
 from holostep._planning.planner import plan_path
@@ -15,7 +15,6 @@ from holostep._series.expansion import Pair
 from holostep._series.start import Basis, Start
 
 LEAST_LEG_SECONDS = 3e-4
-_SHARED_FROM = 16  # legs; fewer are run one by one, each with the whole job at its service
 _MOST_PASSES = 24
 
 
@@ -40,13 +39,14 @@ class Relay:
         needed = self._with_ancestors(wanted)
         self._job.require_affordable(len(needed) * LEAST_LEG_SECONDS + later_seconds)
         bits += 2 * len(needed).bit_length()  # as for any balanced product
-        routes = [self._route(self._legs[k], bits) for k in needed]
-        seconds = sum(route.seconds for route in routes)
-        self._job.require_affordable(seconds + later_seconds)
-        if len(routes) >= _SHARED_FROM and self._job.spreads(seconds):
-            outcomes = self._job.map(_run_alone, routes, seconds)
-        else:
-            outcomes = [run_route(route, self._job) for route in routes]
+        routes, seconds = [], later_seconds
+        for k in needed:
+            routes.append(self._route(self._legs[k], bits))
+            seconds += routes[-1].seconds
+            if self._job.max_seconds is not None and seconds > 10 * self._job.max_seconds:
+                break  # hopeless, so the rest is not worth planning
+        self._job.require_affordable(seconds)
+        outcomes = run_routes(routes, self._job)
         products: dict[int, BalancedProduct] = {}
         self.effort, self.passes = Effort(), self.passes + 1
         for k, (matrix, effort) in zip(needed, outcomes):
@@ -90,7 +90,3 @@ class Relay:
 def pair_accuracy(pair: Pair) -> float:
     """The relative bits of the better one, which a zero of the other does not spoil."""
     return max((ball.rel_accuracy_bits() for ball in pair if not ball.is_zero()), default=math.inf)
-
-
-def _run_alone(route: Route) -> Outcome:
-    return run_route(route, Job(max_seconds=None))
