@@ -15,7 +15,7 @@ from holostep._continuation.evaluate import evaluate, plan_evaluation
 from holostep._continuation.job import Job
 from holostep._continuation.refine import first_bits
 from holostep._errors import BudgetError, InputError, PrecisionError
-from holostep._plan import _count_text, html_table, text_table
+from holostep._plan import count_text, html_table, text_table
 from holostep._planning.planner import check_method
 from holostep._results import Stats, stats_of
 from holostep._series.start import Start
@@ -43,7 +43,7 @@ class ComparisonRow:
 
     @property
     def label(self) -> str:
-        return f"{_count_text(self.steps or 0)} steps" if self.method == "stepped" else self.method
+        return f"{count_text(self.steps or 0)} steps" if self.method == "stepped" else self.method
 
 
 class Comparison(Sequence[ComparisonRow]):
@@ -186,11 +186,11 @@ def _counts(steps: Iterable[int]) -> list[int]:
 def _cells(row: ComparisonRow) -> list[str]:
     known = row.measured or row.predicted
     pairs = zip(_figures(row.predicted), _figures(row.measured))
-    return [row.label, _count_text(known.steps) if known else "-", *itertools.chain(*pairs)]
+    return [row.label, count_text(known.steps) if known else "-", *itertools.chain(*pairs)]
 
 
 def _figures(stats: Stats | None) -> list[str]:
     if stats is None:
         return ["-"] * len(_FIGURES)
-    lost = _count_text(round(stats.lost_digits))
-    return [_count_text(stats.terms), lost, _count_text(stats.working_bits), f"{stats.seconds:.3g}"]
+    lost = count_text(round(stats.lost_digits))
+    return [count_text(stats.terms), lost, count_text(stats.working_bits), f"{stats.seconds:.3g}"]

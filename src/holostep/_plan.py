@@ -130,7 +130,7 @@ class Plan:
     def _summary(self) -> str:
         count = self._route.step_count
         return (
-            f"{_count_text(count)} step{'s' * (count != 1)}, {_count_text(self.terms)} terms, "
+            f"{count_text(count)} step{'s' * (count != 1)}, {count_text(self.terms)} terms, "
             f"{self.lost_digits:.0f} lost digits, about {self.seconds:.2g} s"
         )
 
@@ -148,8 +148,8 @@ class Plan:
             if count > _ROWS_SHOWN and k == count - half:
                 rows.append(["…"] * len(rows[0]))
             ends = [_point_text(point) for point in (step.start, step.end)]
-            figures = [_count_text(step.terms), f"{step.lost_digits:.0f}", _count_text(step.working_bits)]
-            rows.append([_count_text(k + 1), *ends, *figures, f"{step.seconds:.2g}"])
+            figures = [count_text(step.terms), f"{step.lost_digits:.0f}", count_text(step.working_bits)]
+            rows.append([count_text(k + 1), *ends, *figures, f"{step.seconds:.2g}"])
         return rows
 
 
@@ -169,7 +169,7 @@ def html_table(rows: Sequence[Sequence[str]]) -> str:
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
-def _count_text(count: int) -> str:
+def count_text(count: int) -> str:
     return f"{count:,}" if count < 10**12 else f"10^{math.log10(count):.1f}"
 
 

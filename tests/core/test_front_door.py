@@ -119,6 +119,24 @@ def test_uncertain_input_spoils_little_and_says_what_it_needs(role):
     assert run(int(re.search(r"about (\d+)", str(caught.value))[1]), 50).certified
 
 
+@pytest.mark.parametrize("shift", [-1, 0, 1])
+@pytest.mark.parametrize("role", ["at", "z"])
+def test_an_uncertain_end_costs_no_more_than_it_must(role, shift):
+    given = {"at": 2, "z": 5}
+    given[role] = rough(given[role], 10)
+    result = hs.Equation("z^2", 0, -6).solution(given["at"], 8, 12).evaluate(given["z"], 8)
+    with arb_digits(60):
+        at, z = (acb(x) + (name == role) * shift * acb("1e-10") for name, x in (("at", 2), ("z", 5)))
+        rising, falling = (16 + 12 * at) / 5 * (z / at) ** 3, (24 - 12 * at) / 5 * (z / at) ** -2
+        assert_evaluation(result, rising + falling, (3 * rising - 2 * falling) / z, 8)
+
+
+def test_an_end_that_cannot_be_told_from_the_start():
+    for via in ((), ["1/4"]):
+        result = hs.Equation("1 - z", 0, 1).solution(0, 1, 3).evaluate(arb(0, 1e-20), 15, via=via)
+        assert 3e-20 <= result.error < 1e-19 and abs(result.value - 1) < 1e-20
+
+
 def test_ambient_precision_is_neither_read_nor_changed():
     def run():
         return hs.Equation("z^2", "z", "z^2 - pi").frobenius(0, "-").evaluate("-30+i", 60, via=["i"])

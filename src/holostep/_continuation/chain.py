@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from flint import acb, acb_mat
+from flint import acb_mat
 
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
@@ -14,7 +14,8 @@ from holostep._continuation.job import Job
 from holostep._errors import SingularPathError
 from holostep._planning.planner import plan_path
 from holostep._planning.route import Route
-from holostep._series.start import Basis, InitialValues, Start
+from holostep._series.hop import initial_matrix
+from holostep._series.start import Start
 from holostep._series.step import StepSum
 
 if TYPE_CHECKING:
@@ -121,12 +122,8 @@ def _chained(route: Route, saved: SavedPass | None, steps: Iterator[StepSum]) ->
 
 def _at_start(route: Route) -> acb_mat:
     start = route.start
-    if isinstance(start, InitialValues):
-        return acb_mat(2, 1, [start.value.ball(route.bits), start.derivative.ball(route.bits)])
     if route.operator.singularity_at(start.at) is not None:
         raise SingularPathError(
             f"The path ends at the singular point {route.operator.variable} = {start.at}."
         )
-    if isinstance(start, Basis):
-        return acb_mat([[1, 0], [0, 1]])
-    return acb_mat(2, 1, [acb(int(start.branch == "-")), acb(int(start.branch == "+"))])
+    return initial_matrix(start, route.bits)

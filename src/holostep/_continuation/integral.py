@@ -22,7 +22,7 @@ from holostep._continuation.relay import Leg, Relay
 from holostep._continuation.weight import Branch, Weight
 from holostep._errors import PrecisionError, SingularPathError
 from holostep._planning.geometry import Chart, polar
-from holostep._planning.planner import _segments as path_segments
+from holostep._planning.planner import path_segments
 from holostep._planning.walk import Segment
 from holostep._series.expansion import Pair, Series
 from holostep._series.local import irregular_point_error

@@ -13,9 +13,7 @@ _NOT_WORTH_PLANNING = 3e-3  # seconds: looking for a better plan would cost as m
 _HOPELESS_RUNS = 1200
 
 
-def choose_steps(
-    walk: Walk, allow_direct: bool, two_sided: bool, most_peak_bits: float, most_seconds: float
-) -> list[Run]:
+def choose_steps(walk: Walk, allow_direct: bool, most_peak_bits: float, most_seconds: float) -> list[Run]:
     """Walks greedily by cost per progress, and lets the first step swallow any prefix that it beats.
 
     The first step is special: it may keep a symmetry, and it follows one solution instead of two. No step
@@ -42,7 +40,7 @@ def choose_steps(
     runs_over_budget = 0
     while not walk.finished and runs_over_budget < _HOPELESS_RUNS:
         must_split = not allow_direct and not walk.runs and len(walk.segments) == 1
-        passed, across = walk.index, two_sided and bool(walk.runs)
+        passed, across = walk.index, bool(walk.runs)
         walk.advance(*next_stride(walk, must_split, across, most_peak_bits), across)
         if len(walk.runs) > 1 and not walk.finished and passed <= inside:
             _try_one_step(walk, passed, most_peak_bits)

@@ -31,10 +31,7 @@ class _Approach(NamedTuple):
 
 
 def shorten_ends(walk: Walk, runs: list[Run]) -> list[Run]:
-    """Replaces the last and the first step where that is cheaper.
-
-    An uncertain point is always split off, as a long step would inflate its radius.
-    """
+    """Replaces the last and the first step where that is cheaper."""
     if runs and _is_long(runs[-1].end, runs[-1]):
         runs = [*runs[:-1], *_arrival(walk, runs[-1])]
     if runs and _is_long(runs[0].start.at, runs[0]) and walk.first_site.singular_point is None:
@@ -43,9 +40,8 @@ def shorten_ends(walk: Walk, runs: list[Run]) -> list[Run]:
 
 
 def _is_long(point: Number, run: Run) -> bool:
-    if run.two_sided or run.count > 1:
-        return False
-    return point.uncertain or (point.height > SHORT_POINT_HEIGHT and run.seconds > _LEAST_SECONDS)
+    is_single = run.count == 1 and not (run.two_sided or run.hop)
+    return is_single and point.height > SHORT_POINT_HEIGHT and run.seconds > _LEAST_SECONDS
 
 
 def _arrival(walk: Walk, last: Run) -> list[Run]:
@@ -54,7 +50,7 @@ def _arrival(walk: Walk, last: Run) -> list[Run]:
         (replace(last, end=x.near.start.at, estimate=site.estimate_to(x.near.start.at)), x)
         for x in _approaches(walk, last.end, last.start.at)
     ]
-    chosen = _cheapest(options, last, last.end)
+    chosen = _cheapest(options, last)
     return [chosen[0], *_tiny_steps(chosen[1], last.end, arriving=True)] if chosen else [last]
 
 
@@ -63,27 +59,23 @@ def _departure(walk: Walk, first: Run) -> list[Run]:
         (Run(x.near.start, first.end, x.near.estimate_to(first.end), x.near.forms), x)
         for x in _approaches(walk, first.start.at, first.end)
     ]
-    chosen = _cheapest(options, first, first.start.at)
+    chosen = _cheapest(options, first)
     if not chosen:
         return [first]
     leaving, *others = _tiny_steps(chosen[1], first.start.at, arriving=False)
     return [replace(leaving, start=first.start), *others, chosen[0]]
 
 
-def _cheapest(
-    options: list[tuple[Run, _Approach]], whole: Run, point: Number
-) -> tuple[Run, _Approach] | None:
+def _cheapest(options: list[tuple[Run, _Approach]], whole: Run) -> tuple[Run, _Approach] | None:
     best = min(options, key=lambda option: option[0].seconds + option[1].seconds, default=None)
-    return best if best and (point.uncertain or best[0].seconds + best[1].seconds < whole.seconds) else None
+    return best if best and best[0].seconds + best[1].seconds < whole.seconds else None
 
 
 def _approaches(walk: Walk, point: Number, other_end: Number) -> list[_Approach]:
     top = math.floor(min(polar(point - other_end)[0], walk.chart.nearest(point)[0] - 2) / LN2)
     found = []
-    for depth in _FIRST_DEPTHS[: 1 if point.uncertain else None]:
+    for depth in _FIRST_DEPTHS:
         node = point.rounded(top - depth)
-        if (point - node).is_zero() is None:  # the node lies inside the ball
-            node = (node + (other_end - point) / 2**depth).rounded(top - depth - 4)
         if (point - node).is_zero() is False:
             near = walk.site_at(Basis(node))
             found += [_deepened(near, point, top, depth, factor, walk.bits) for factor in _DEEPENING]
@@ -97,7 +89,7 @@ def _deepened(near: Site, point: Number, top: int, depth: int, factor: int, bits
         last = _estimate(near, top, depths[-1], point.height)
         options.append(_Approach(near, top, depths, spent + last.seconds))
         deeper = factor * depths[-1]
-        if point.uncertain or deeper >= min(bits, point.height) or last.seconds < _LEAST_SECONDS / 4:
+        if deeper >= min(bits, point.height) or last.seconds < _LEAST_SECONDS / 4:
             return min(options, key=lambda option: option.seconds)
         spent += _estimate(near, top, depths[-1], deeper + abs(top)).seconds
         depths = (*depths, deeper)

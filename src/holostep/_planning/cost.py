@@ -1,7 +1,7 @@
 """Seconds that a step takes, from the shape of its recurrence and the length of its numbers.
 
-The constants are fixed, so the same input gives the same plan. They were fitted with
-benchmarks/bench_planner.py, and only their ratios affect a choice.
+The constants are fixed, so the same input gives the same plan. They are a least-squares fit to the times of
+single steps, which benchmarks/bench_planner.py checks. Only their ratios affect a choice.
 """
 
 import math
@@ -11,22 +11,27 @@ from holostep._series.grading import lone_long_lag
 from holostep._series.local import LocalForm
 from holostep._series.recurrence import short_height
 
-_OPERATION = 40e-9  # one mpz operation in the interpreter
-_LIMB_PRODUCT = 0.55e-9
-_LIMB_SUM = 0.4e-9
-_LIMB_QUOTIENT = 3e-9
-_STEP = 150e-6
-_STEP_PER_COEFFICIENT = 14e-6
-_STEP_NEAR_SINGULARITY = 80e-6
-_SPLITTING_SETUP = 1.5e-4
-_LEAF_ENTRY = 2.5e-6
-_NODE = 5e-6
-_LONG_SHARE = 1.15
-_GRADING_SETUP = 1.5e-4
-_GRADING_SHARE = 1.5
-_PERIOD_PLACE = 5e-6
-_NODE_SHARE = 0.6
-_LANDING_SHARE = 0.8
+_OPERATION = 3.4e-08  # one mpz operation in the interpreter
+_LIMB_PRODUCT = 7.6e-10
+_LIMB_SUM = 3.8e-10
+_LIMB_QUOTIENT = 2.7e-09
+_STEP = 0.0002
+_STEP_PER_COEFFICIENT = 2.2e-06
+_STEP_NEAR_SINGULARITY = 0.00026
+_SPLITTING_SETUP = 0.00031
+_LEAF_ENTRY = 2.2e-06
+_NODE = 2.8e-06
+_CHUNK = 1.5e-05
+_CLOSING = 2.8
+_BOOKKEEPING = 15.0
+_LONG_QUOTIENT = 2.9
+_TURN = 7.2e-08
+_LONG_SHARE = 1.5
+_GRADING_SETUP = 0.00014
+_GRADING_SHARE = 1.0
+_PERIOD_PLACE = 4.9e-06
+_NODE_SHARE = 0.56
+_LANDING_SHARE = 1.5
 _LEAST_SPLITTING_BITS = 9000
 _LEAST_GRADING_BITS = 1500
 _LONGEST_PERIOD = 64
@@ -94,10 +99,6 @@ class Work(NamedTuple):
 
 def step_seconds(shape: Shape, work: Work) -> tuple[float, bool, int]:
     """The time of the fastest kernel, whether that is binary splitting, and its period if it is rectangular."""
-    overhead = _STEP + _STEP_PER_COEFFICIENT * shape.order * (1 + shape.stride * shape.order / 24)
-    overhead += shape.has_radius * _STEP_NEAR_SINGULARITY + 4 * work.columns * product_seconds(
-        work.bits, work.bits
-    )
     options = [(_plain_seconds(shape, work), False, 1)]
     if work.bits > _LEAST_SPLITTING_BITS:
         options.append((_splitting_seconds(shape, work), True, 1))
@@ -105,7 +106,18 @@ def step_seconds(shape: Shape, work: Work) -> tuple[float, bool, int]:
         graded, period = _graded_seconds(shape, work)
         options.append((graded, False, period))
     seconds, splitting, period = min(options)
-    return overhead + seconds, splitting, period
+    return _overhead_seconds(shape, work) + seconds, splitting, period
+
+
+def _overhead_seconds(shape: Shape, work: Work) -> float:
+    """Re-expansion, the majorant, the chunks, and the balls at the end."""
+    parts, products = _parts(shape, work)
+    coefficients = _STEP_PER_COEFFICIENT * len(shape.heights) * (1 + shape.stride * shape.order / 24)
+    chunks = _CHUNK * min(32, 2 + work.bits / 700) * (1 + parts * work.columns / 4)
+    closing = (
+        _CLOSING * work.columns * (1 + work.two_sided) * products * product_seconds(work.bits, work.bits)
+    )
+    return _STEP + coefficients + shape.has_radius * _STEP_NEAR_SINGULARITY + chunks + closing
 
 
 def _graded_seconds(shape: Shape, work: Work) -> tuple[float, int]:
@@ -167,10 +179,10 @@ def _plain_seconds(shape: Shape, work: Work) -> float:
     divide = (
         2 * _OPERATION
         + _LIMB_QUOTIENT * length / 64
-        + (divisor_bits > 64) * 2 * product_seconds(length, divisor_bits)
+        + (divisor_bits > 64) * _LONG_QUOTIENT * product_seconds(length, divisor_bits)
     )
-    per_column = products * multiply + parts * (divide + 2.5 * addition)
-    return work.terms / shape.stride * (3 * _OPERATION + work.columns * per_column)
+    per_column = products * multiply + parts * (divide + _BOOKKEEPING * addition)
+    return work.terms / shape.stride * (_TURN + work.columns * per_column)
 
 
 def _splitting_seconds(shape: Shape, work: Work) -> float:

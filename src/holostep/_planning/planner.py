@@ -10,7 +10,8 @@ from holostep._errors import InputError, PrecisionError
 from holostep._planning.automatic import choose_steps
 from holostep._planning.forced import direct_step, forced_steps
 from holostep._planning.geometry import Chart
-from holostep._planning.route import Route
+from holostep._planning.route import Route, Run
+from holostep._planning.uncertain import runs_between_midpoints
 from holostep._planning.walk import MOST_RUNS, Segment, Walk, too_many_steps
 from holostep._series.start import Start
 
@@ -26,35 +27,55 @@ def plan_path(
     method: str = "auto",
     steps: int | None = None,
     most_seconds: float | None = None,
-    two_sided: bool = True,
 ) -> Route:
     """The steps from `start` along the polygon, whose last vertex must be an ordinary point.
 
-    Planning gives up, with a BudgetError, on a path that is hopelessly far beyond `most_seconds`. Without
-    `two_sided`, every step expands at its start.
+    Planning gives up, with a BudgetError, on a path that is hopelessly far beyond `most_seconds`.
     """
     check_method(method, steps)
+
+    def plan(start: Start, vertices: Sequence[Number]) -> list[Run]:
+        return _runs(operator, start, vertices, bits, method, steps, most_seconds)
+
+    is_free = method != "direct" and steps is None
+    if (
+        is_free
+        and vertices
+        and (start.at.uncertain or vertices[-1].uncertain)
+        and set(vertices) != {start.at}
+    ):
+        runs = runs_between_midpoints(operator, start, vertices, bits, plan)
+    else:
+        runs = plan(start, vertices)
+    return Route(operator, start, tuple(vertices), bits, tuple(runs))
+
+
+def _runs(
+    operator: Operator,
+    start: Start,
+    vertices: Sequence[Number],
+    bits: int,
+    method: str,
+    steps: int | None,
+    most_seconds: float | None,
+) -> list[Run]:
     chart = Chart(operator)
-    segments = _segments(start.at, vertices, chart)
+    segments = path_segments(start.at, vertices, chart)
     if not segments:
-        return Route(operator, start, tuple(vertices), bits, ())
+        return []
     walk = Walk(operator, chart, start, segments, bits)
     for segment in segments:
         chart.require_clear(
             segment.first, segment.last, walk.first_site.singular_point if segment is segments[0] else None
         )
     if method == "direct" or steps == 1:
-        runs = direct_step(walk)
-    elif steps is not None:
-        runs = forced_steps(walk, steps)
-    else:
-        _require_few_halvings(walk)
-        # Within a step, the radius of an uncertain coefficient grows like the largest term.
-        most_peak_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
-        runs = choose_steps(
-            walk, method == "auto", two_sided, most_peak_bits, 1e9 if most_seconds is None else most_seconds
-        )
-    return Route(operator, start, tuple(vertices), bits, tuple(runs))
+        return direct_step(walk)
+    if steps is not None:
+        return forced_steps(walk, steps)
+    _require_few_halvings(walk)
+    # Within a step, the radius of an uncertain coefficient grows like the largest term.
+    most_peak_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
+    return choose_steps(walk, method == "auto", most_peak_bits, 1e9 if most_seconds is None else most_seconds)
 
 
 def check_method(method: str, steps: int | None) -> None:
@@ -70,7 +91,7 @@ def check_method(method: str, steps: int | None) -> None:
         )
 
 
-def _segments(first: Number, vertices: Sequence[Number], chart: Chart | None = None) -> list[Segment]:
+def path_segments(first: Number, vertices: Sequence[Number], chart: Chart | None = None) -> list[Segment]:
     """With a chart, two points that cannot be told apart are joined through a third point near them."""
     segments = []
     for vertex in vertices:
@@ -78,7 +99,7 @@ def _segments(first: Number, vertices: Sequence[Number], chart: Chart | None = N
         same = segment.span.is_zero()
         if same is None and chart is not None and (log_room := chart.nearest(first)[0]) > -math.inf:
             aside = first + Exact(2) ** (math.floor(min(log_room / math.log(2), 0.0)) - 8)
-            segments += _segments(first, [aside, vertex])
+            segments += path_segments(first, [aside, vertex])
         elif same is None:
             raise PrecisionError(
                 f"The points {first} and {vertex} of the path cannot be told apart. Give them more digits, "

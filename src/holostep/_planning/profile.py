@@ -13,6 +13,7 @@ from holostep._planning.wkb import LocalExponents, log_coefficients
 from holostep._series.local import LocalForm
 
 _MOST_TERMS = 1e15
+_LARGEST_LEAP = 6.0  # of the index of the largest term, from one circle to the next
 _FAR = 200.0  # a singular point this many e-folds beyond the natural scale has no effect
 
 
@@ -56,7 +57,6 @@ class Profile:
         self.log_scale = min([-size / j for row in rows for j, size, _ in row if j], default=math.inf)
         self.log_radius = log_radius
         self._circles: list[_Circle] = []
-        self._tracks: dict[complex, list[tuple[float, float, complex, float]]] = {}
         if self.log_scale == math.inf:
             return
         self._stride = form.stride
@@ -65,7 +65,7 @@ class Profile:
             delta = 0j
         self._deficit = max(0.0, -delta.real)
         self._base = abs(delta) ** 2 / 4 + 0.25
-        self._exponents = exponents = LocalExponents(rows, len(form.a), form.stride, delta, self.log_scale)
+        self.exponents = exponents = LocalExponents(rows, len(form.a), form.stride, delta, self.log_scale)
         self._edge = log_radius - self.log_scale if log_radius - self.log_scale < _FAR else math.inf
         self._fine = resolution is not COARSE
         self._rays = exponents.rays(resolution.rays // form.stride, exponents.is_real and not self._fine)
@@ -77,7 +77,6 @@ class Profile:
         self._integrals: list[float] = []
         self._slopes: list[float] = []
         self._takeoff = math.inf
-        self._points: list[tuple[float, float, float]] = []
         self._extend()
 
     def log_largest_term(self, log_h: float) -> float:
@@ -124,7 +123,7 @@ class Profile:
         if not self._corrected:
             return size
         # Off the real axis the maximum has a mirror image. The two make the coefficients oscillate.
-        paired = self._exponents.is_real and abs(best.ray.imag) > 1e-9
+        paired = self.exponents.is_real and abs(best.ray.imag) > 1e-9
         widest = math.log(1 + 2.5 * m / self._stride)  # a peak does not reach below m = 0
         return size - min(best.log_width, widest) + paired * LN2
 
@@ -136,22 +135,6 @@ class Profile:
         while self._circles[-1].rate < index and self._circles[-1].u < u and self._extend():
             pass
         return min(u, next((x.u for x in self._circles if x.rate >= index), u)) + self.log_scale
-
-    def growth(self, log_h: float, direction: complex, recessive: bool = False) -> float:
-        """log of the size at t = h of the solution that grows most on the way, or least, erring low."""
-        u = log_h - self.log_scale
-        if not self._circles or u <= self._circles[0].u or self._at(log_h).size == math.inf:
-            return 0.0
-        track = self._tracks.setdefault(direction, [])
-        last = bisect_left(self._circles, (u,))
-        while len(track) <= last:
-            track.append(self._follow(track, direction))
-        low, high = self._circles[last - 1].u, self._circles[last].u
-        ends, sign = [], 1 if (track[last][1] >= 0) != recessive else -1
-        for drift, split, root, pull in track[last - 1 : last + 1]:
-            prefactor = math.log((abs(root) ** 2 + 0.25) / self._base) / 4
-            ends += [drift + sign * split - max(prefactor, 0.0), pull + sign * root.real]
-        return _hermite(u - low, high - low, *ends)
 
     def log_drift_radius(self) -> float:
         """How far the centre can move before the local wave number changes by about 8%."""
@@ -187,12 +170,16 @@ class Profile:
             circles[-1].rate > _MOST_TERMS or self._edge - circles[-1].u < 1e-13 or self._v > _FAR
         ):
             return False
-        width = self._width
+        width, deficit = self._width, self._deficit
+        while True:
+            u, stretch = self._place(self._v + width)
+            means, roots = self.exponents.at(u, self._rays)
+            slopes = [((mean + root).real - deficit) * stretch for mean, root in zip(means, roots)]
+            # A high power can take over between two circles.
+            if not circles or width < 1e-3 or max(slopes) <= _LARGEST_LEAP * (max(self._slopes) + 2):
+                break
+            width /= 3
         self._v += width
-        u, stretch = self._place(self._v)
-        means, roots = self._exponents.at(u, self._rays)
-        deficit = self._deficit
-        slopes = [((mean + root).real - deficit) * stretch for mean, root in zip(means, roots)]
         if circles:
             integrals = [
                 total + width * _mean(x, y) for total, x, y in zip(self._integrals, self._slopes, slopes)
@@ -200,7 +187,6 @@ class Profile:
         else:
             integrals = [slope / self._stride for slope in slopes]
         self._integrals, self._slopes = integrals, slopes
-        self._points.append((u, stretch, width))
         size = max(integrals)
         best = integrals.index(size)
         slope = slopes[best]
@@ -239,26 +225,6 @@ class Profile:
         size = _hermite(u - low.u, high.u - low.u, low.size, low.rate, high.size, high.rate)
         rate = (low.rate + 1) ** (1 - share) * (high.rate + 1) ** share - 1
         return _Circle(u, size, rate, low.log_width + share * (high.log_width - low.log_width))
-
-    def _follow(
-        self, track: list[tuple[float, float, complex, float]], direction: complex
-    ) -> tuple[float, float, complex, float]:
-        """The next point of one ray: Re ∫mean and Re ∫root with the root kept continuous, and the integrands."""
-        u, stretch, width = self._points[len(track)]
-        (mean,), (root,) = self._exponents.at(u, [direction**self._stride])
-        pull = mean.real - self._deficit
-        if not track:
-            return 0.0, 0.0, root, pull
-        drift, split, before, pull_before = track[-1]
-        if (root * before.conjugate()).real < 0:
-            root = -root
-        stretch_before = self._points[len(track) - 1][1]
-        # Both integrands are constant near the centre, where they cancel. That part is taken exactly.
-        level = self._exponents.central_mean - self._deficit
-        exact = level * (u - self._points[len(track) - 1][0])
-        drift += exact + width * _mean((pull_before - level) * stretch_before, (pull - level) * stretch)
-        split += width * _mean(before.real * stretch_before, root.real * stretch)
-        return drift, split, root, pull
 
 
 def _between_rays(sizes: list[float], slopes: list[float], best: int, ring: int) -> tuple[float, float]:

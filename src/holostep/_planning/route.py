@@ -14,6 +14,9 @@ from holostep._series.local import LocalForm
 from holostep._series.start import Basis, Start
 from holostep._series.step import StepTask
 
+_PASS_SECONDS = 1e-4
+_RUN_SECONDS = 2.5e-4  # to plan one expansion point
+
 
 class Spacing(NamedTuple):
     """Node k of a run is origin + k·stride, rounded to a multiple of 2^grid."""
@@ -35,6 +38,7 @@ class Run:
     count: int = 1
     spacing: Spacing | None = None
     two_sided: bool = False  # each step expands at its midpoint
+    hop: bool = False
 
     @property
     def seconds(self) -> float:
@@ -69,7 +73,12 @@ class Route:
 
     @property
     def seconds(self) -> float:
-        return total_seconds(self.runs)
+        """Of the whole pass, with its planning."""
+        return (
+            _PASS_SECONDS
+            + total_seconds(self.runs)
+            + _RUN_SECONDS * sum(1 + run.two_sided for run in self.runs)
+        )
 
     @property
     def terms(self) -> float:
@@ -105,5 +114,6 @@ class Route:
                     forms,
                     run.two_sided,
                     estimate.period,
+                    run.hop,
                 )
                 start, forms = Basis(end), None

@@ -32,6 +32,7 @@ class Estimate(NamedTuple):
 
 
 UNREACHABLE = Estimate(math.inf, math.inf, math.inf, 0, math.inf, False, 1)
+HOP = Estimate(0.0, 0.0, 0.0, 0, 1e-4, False, 1, 0.0)
 
 
 class Site:
@@ -109,7 +110,7 @@ class Site:
         if log_h < profile.log_scale - 1:
             return 0.0, 0.0
         most, least = log_growth(
-            profile._exponents, self._shape.stride, log_h - profile.log_scale, direction, nodes
+            profile.exponents, self._shape.stride, log_h - profile.log_scale, direction, nodes
         )
         return most / LN2, least / LN2
 

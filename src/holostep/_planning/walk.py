@@ -16,7 +16,7 @@ from holostep._errors import BudgetError, PrecisionError
 from holostep._planning.geometry import Chart, polar, principal_angle
 from holostep._planning.profile import LN2
 from holostep._planning.route import Run, Spacing
-from holostep._planning.site import Site
+from holostep._planning.site import HOP, Site
 from holostep._series.start import Basis, Start
 
 WIDEST = 0.9
@@ -119,11 +119,12 @@ class Walk:
 
     def _arrive(self, site: Site, before: Number, near: Number) -> None:
         """A long target would make the midpoint long, so a short last step follows the two-sided one."""
-        if (self.target - near).is_zero() is None:  # the node lies inside the ball of an uncertain target
-            near = near + (site.start.at - near) / 2**10
         if near != site.start.at:
             self.add(self._across(site, before, near))
-        if not (self.target - near).is_zero():
+        same = (self.target - near).is_zero()
+        if same is None:  # no series can take a step that may be zero
+            self.add(Run(Basis(near), self.target, HOP, hop=True))
+        elif not same:
             self.add(self._onward(self.site, self.target))
 
     def add(self, run: Run) -> None:

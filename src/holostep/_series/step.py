@@ -13,6 +13,7 @@ from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._series.fixed import magnitude_bits
 from holostep._series.grading import graded_recurrence
+from holostep._series.hop import hop_matrix
 from holostep._series.local import LocalForm, start_forms
 from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, REAL
@@ -44,6 +45,7 @@ class StepTask:
     forms: tuple[LocalForm, ...] | None = None
     two_sided: bool = False
     period: int = 1
+    hop: bool = False  # between an uncertain point and its midpoint
 
     @property
     def centre(self) -> Number:
@@ -66,6 +68,8 @@ def finish(summation: Summation) -> None:
 
 def sum_step(task: StepTask, drive: Callable[[Summation], None] = finish) -> StepSum:
     """`drive` must advance each summation until it is done."""
+    if task.hop:
+        return StepSum(hop_matrix(task.operator, task.start, task.end, task.bits), 0, task.bits, 0.0)
     sums = _Sums(task, drive)
     forms = task.forms or start_forms(task.operator, Basis(task.centre) if task.two_sided else task.start)
     if task.two_sided:

@@ -295,7 +295,10 @@ class Summation:
             self._add_sums([term_sums(lane, state.index, stride, self._two_sided) for lane in terms])
         state.index += len(terms[0]) * stride
         state.window = [(old + new[-order:])[-order:] for old, new in zip(state.window, terms)]
-        longest = _longest(terms) if measure else 0
+        longest = 0
+        if measure:  # of an exact recurrence only for the statistics, which a sample serves
+            sampled = self.recurrence.is_exact and len(terms[0]) > 40
+            longest = _longest([lane[::5] for lane in terms] if sampled else terms)
         self._note_length(longest)
         return longest
 

@@ -30,5 +30,5 @@ def mirrored(sums: list[mpz], first: int) -> list[mpz]:
 
 def _plain_sums(terms: list[mpz], first: int, stride: int) -> list[mpz]:
     # Summation by parts: Σ m·Aₘ = (next index)·ΣAₘ - stride·Σ(partial sums).
-    partial = list(accumulate(terms, initial=_ZERO))
-    return [partial[-1], (first + len(terms) * stride) * partial[-1] - stride * sum(partial, _ZERO)]
+    total = sum(terms, _ZERO)
+    return [total, (first + len(terms) * stride) * total - stride * sum(accumulate(terms), _ZERO)]
