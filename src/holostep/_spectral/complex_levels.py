@@ -17,7 +17,8 @@ from holostep._spectral.cutoff import LEFTWARDS, NoDecayError, find_cutoff
 from holostep._spectral.dyadics import centre, enclosed, log2_centre, two_to
 from holostep._spectral.ends import UNKNOWN, end_values, wronskian
 from holostep._spectral.hamiltonian import Hamiltonian, short_middle
-from holostep._spectral.levels import ZERO_BITS, too_uncertain
+from holostep._spectral.levels import ZERO_BITS
+from holostep._spectral.marks import too_uncertain
 
 _SAMPLES = 16
 _MOST_CIRCLES = 24

@@ -49,7 +49,7 @@ def sweep(
     upper = DIRICHLET if kind is Kind.WALL else soft
     operator = hamiltonian.operator(energy)
     stretches = _Stretches(operator, goal, hamiltonian.rough_bits)
-    here = start
+    here = there = start
     while here != goal:
         if kind is Kind.SINGULAR and here is start:
             there, zeros = stretches.first_from_pole(here, hamiltonian.left.order), 0
@@ -148,5 +148,5 @@ def _node_short_of_a_half_wave(start: arb, length: arb, density: arb) -> Exact:
         reach = unit = length * 0.98
     else:
         unit = 1 / density
-        reach = (int(math.floor(waves + two_to(-4))) - arb(0.1)) * unit
+        reach = (int((waves + two_to(-4)) // 1) - arb(0.1)) * unit
     return Exact(rounded_down(centre(start + reach), two_to(log2_centre(unit) - 3)))

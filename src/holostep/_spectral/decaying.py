@@ -21,9 +21,9 @@ from holostep._results import Evaluation
 from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues
 from holostep._solution import Solution
-from holostep._solution import _to_points as to_points
 from holostep._spectral.ends import end_values
 from holostep._spectral.hamiltonian import Hamiltonian, Kind
+from holostep._spectral.reading import read_points
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class _EndSolution:
         else:
             pairs = refine(
                 lambda bits: self.pairs([], bits, job),
-                lambda found: [found[0]] if found[1] is None else list(found[1][0][1:] + (acb(1),)),
+                lambda found: [found[0]] if found[1] is None else [found[1][0][1], acb(1)],
                 digits,
                 jointly=True,
             )[1]
@@ -112,7 +112,7 @@ class DecayingSolution(Solution):
         via: Any = (),
         **options: Unpack[Options],
     ) -> list[Evaluation]:
-        numbers = to_points(points)
+        numbers = [to_number(point, name) for name, point in read_points(points, "points").items()]
         is_straight = (
             path is False and not isinstance(via, str) and len(self._vertices(self._start.at, via)) == 1
         )

@@ -80,7 +80,7 @@ class Eigenstate:
         folded = self._folded(function)
         if not folded.numerator:
             return Result(acb(0), digits)
-        input_bits = min(x.input_bits for x in (self._hamiltonian, *folded.numerator, *folded.denominator))
+        input_bits = self._input_bits([*folded.numerator, *folded.denominator])
         with self._job("expectation", digits, options, weight=list(function[:2])) as job:
             mean = refine(
                 lambda bits: self._state.mean(folded, digits, bits, job),
@@ -104,7 +104,7 @@ class Eigenstate:
         digits, points = self._checked(digits), [self._point(value, name) for name, value in given.items()]
         if not points:
             return []
-        input_bits = min(x.input_bits for x in (self._hamiltonian, *points))
+        input_bits = self._input_bits(points)
         settled: dict[Number, Pair] = {}
 
         def compute(bits: int) -> list[acb]:
@@ -153,6 +153,9 @@ class Eigenstate:
                     value, slope = (matrix * acb_mat(2, 1, [value, slope])).entries()
             pairs.append((value, slope))
         return pairs
+
+    def _input_bits(self, numbers: list[Number]) -> float:
+        return min(self._hamiltonian.input_bits, *(number.input_bits for number in numbers))
 
     def _checked(self, digits: int | None) -> int:
         return self._digits if digits is None else check_digits(digits)

@@ -17,7 +17,8 @@ from holostep._algebra.precision import digits_to_bits, working_precision
 from holostep._continuation.job import Job, Options
 from holostep._results import Result
 from holostep._spectral.dyadics import Rational, centre, enclosed, log2
-from holostep._spectral.levels import Cut, locate
+from holostep._spectral.levels import locate
+from holostep._spectral.marks import Cut
 from holostep._spectral.reading import read_index, read_real
 
 _SWEEPS = 60  # through the rows, at low precision
@@ -69,7 +70,7 @@ class _FourierMatrix:
     A cut is the number of rows kept. The soft truncation takes |q| off the last diagonal entry.
     """
 
-    ceiling = None
+    ceiling: Number | None = None
 
     def __init__(self, q: Number, first_mode: int, corner: int) -> None:
         self._q, self._first_mode, self._corner = q, first_mode, corner
@@ -107,7 +108,7 @@ class _FourierMatrix:
         bits += self._cancelling_bits(cut)
         q, level = self._q.ball(bits).real, enclosed(energy, bits)
         with working_precision(bits):
-            determinant = math.prod(self._pivots(q, level, cut[0], soft))
+            determinant: arb = math.prod(self._pivots(q, level, cut[0], soft), start=arb(1))
             if determinant.is_finite():
                 return determinant
             # A pivot vanished. The recurrence for the minors does not divide, but its balls grow faster.

@@ -10,7 +10,8 @@ from holostep._continuation.job import Job
 from holostep._errors import InputError
 from holostep._spectral.dyadics import centre, log2, two_to
 from holostep._spectral.hamiltonian import Hamiltonian
-from holostep._spectral.levels import Level, count_near
+from holostep._spectral.levels import Level
+from holostep._spectral.marks import count_near
 from holostep._spectral.shooting import MissingLevelError, Shooter, find_level, missing_level
 
 _SORTING_BITS = 24

@@ -84,7 +84,7 @@ def _infinite_sign(value: Any) -> int:
 
 def _read_domain(domain: Any, parameters: Mapping[str, Any] | None) -> tuple[Number | None, Number | None]:
     try:
-        first, last = () if isinstance(domain, (str, bytes, Mapping, Set)) else domain
+        first, last = [] if isinstance(domain, (str, bytes, Mapping, Set)) else domain
     except (TypeError, ValueError):
         raise InputError('the domain must be a pair of ends, such as (0, "inf") or (-1, 1)') from None
     backwards = InputError("the domain is empty; give its left end first, and a right end beyond it")

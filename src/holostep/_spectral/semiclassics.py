@@ -57,7 +57,9 @@ class Semiclassics:
             self._corners = self._inner_roots(slope // slope.gcd(self._bottom))
             self._corners += [place for end, place, _ in ends if end.kind in _PHASE_AT_END]
             heights = [(centre(self._potential(enclosed(x, bits))), x) for x in self._corners]
-        self.floor, self.lowest_point = min(heights, default=(None, None))
+        #: The least value and its place. Both are None if there is none, and then nothing is bound.
+        self.floor: Rational = min(heights)[0] if heights else None
+        self.lowest_point: Rational = min(heights)[1] if heights else None
         self._depth = None
         if hamiltonian.threshold is not None:
             ceiling = centre(hamiltonian.threshold.ball(bits).real)

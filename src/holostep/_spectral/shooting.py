@@ -15,7 +15,8 @@ from holostep._spectral.cutoff import find_cutoff
 from holostep._spectral.dyadics import Rational, log2
 from holostep._spectral.ends import start_at
 from holostep._spectral.hamiltonian import Hamiltonian, Kind, short_middle
-from holostep._spectral.levels import Cut, Level, NoSuchLevel, locate
+from holostep._spectral.levels import Level, locate
+from holostep._spectral.marks import Cut, NoSuchLevel
 from holostep._spectral.semiclassics import Semiclassics
 from holostep._spectral.threshold import number_of_levels
 

@@ -78,7 +78,8 @@ class BoundState:
     def values(self, points: Sequence[Number], digits: int, bits: int, job: Job) -> list[Pair]:
         """At distinct real points. Each is reached from its own end, so a tail keeps its relative accuracy."""
         part, anchor = self.normalize(digits, job)
-        energy, joint, found = self.energy(bits, job), self._joint, {}
+        energy, joint = self.energy(bits, job), self._joint
+        found: dict[Number, Pair] = {}
         places, middle = {x: self.problem.rough(x) for x in points}, self.problem.rough(joint)
         for view, sign in zip(self._views, (1, -1)):
             side = [x for x in points if (places[x] <= middle) == (sign == 1)]

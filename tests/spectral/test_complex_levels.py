@@ -1,0 +1,41 @@
+import mpmath as mp
+import pytest
+from flint import acb, arb
+from spectral.spectral_support import HALF_LINE, assert_result
+from truth import arb_digits
+
+import holostep as hs
+
+
+@pytest.mark.parametrize(
+    ("potential", "domain", "guess", "truth"),
+    [
+        ("x^2+i*x", ("-inf", "inf"), 3, lambda: 3.25),
+        ("i*x^2", ("-inf", "inf"), "2+2i", lambda: 3 * acb(0, 1).sqrt()),
+        ("(-1+i/2)*x^2", ("-inf", "inf"), "0.2+i", lambda: acb(-1, 0.5).sqrt()),
+        ("-(2+i)/r", HALF_LINE, "-0.7-i", lambda: -(acb(2, 1) ** 2) / 4),
+        ("i*x", HALF_LINE, "1+2i", lambda: -arb.airy_ai_zero(1) * (acb(1) / 3).exp_pi_i()),
+        ("i", (0, "pi"), 8, lambda: acb(9, 1)),
+    ],
+)
+def test_closed_forms(potential, domain, guess, truth):
+    result = hs.Schrodinger(potential, domain=domain).eigenvalue_near(guess, 30)
+    with arb_digits(70):
+        assert_result(result, truth())
+
+
+def test_a_rough_guess_finds_the_nearer_level():
+    result = hs.Schrodinger("i*x^3").eigenvalue_near(2.8, 12)
+    assert isinstance(result.value, mp.mpf)
+    assert float(result) == pytest.approx(4.10922875281, abs=1e-11)
+
+
+def test_broken_pt_symmetry_gives_a_conjugate_pair():
+    operator = hs.Schrodinger("30*i*x", domain=(-1, 1))
+    upper, lower = (operator.eigenvalue_near(guess, 30) for guess in ("10+8i", "10-8i"))
+    with mp.workdps(50):
+        assert upper.value.imag > 10
+        assert abs(upper.value - mp.conj(lower.value)) <= upper.error + lower.error
+        # The solutions are Airy functions, and their determinant at the two walls vanishes.
+        first, last = (mp.cbrt(30j) * (x - upper.value / 30j) for x in (-1, 1))
+        assert abs(mp.airyai(first) * mp.airybi(last) / (mp.airybi(first) * mp.airyai(last)) - 1) < 1e-27
