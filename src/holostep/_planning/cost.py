@@ -23,7 +23,9 @@ _LEAF_ENTRY = 2.2e-06
 _NODE = 2.8e-06
 _CHUNK = 1.5e-05
 _CLOSING = 2.8
-_BOOKKEEPING = 15.0
+_BOOKKEEPING = 1e-7
+_SUMS = 3.0
+_SHIFT = 5e-9
 _LONG_QUOTIENT = 2.9
 _TURN = 7.2e-08
 _LONG_SHARE = 1.5
@@ -181,7 +183,9 @@ def _plain_seconds(shape: Shape, work: Work) -> float:
         + _LIMB_QUOTIENT * length / 64
         + (divisor_bits > 64) * _LONG_QUOTIENT * product_seconds(length, divisor_bits)
     )
-    per_column = products * multiply + parts * (divide + _BOOKKEEPING * addition)
+    per_column = products * multiply + parts * (
+        divide + _BOOKKEEPING + _SUMS * addition + _SHIFT * shape.order
+    )
     return work.terms / shape.stride * (_TURN + work.columns * per_column)
 
 

@@ -12,6 +12,7 @@ from holostep._planning.profile import LN2, Profile
 from holostep._series.local import start_forms
 from holostep._series.recurrence import exact_stride
 from holostep._series.start import Basis, InitialValues, Start
+from holostep._series.summation import head_pieces
 
 NODE_HEIGHT = 7  # about the bits in the length of a step between two rounded nodes
 _TAIL_GUARD_BITS = 14  # what the stopping rule adds to the tolerance, besides log2(terms)
@@ -97,13 +98,17 @@ class Site:
         head = 9 + 2 * peak_index + self._deficit
         small_divisors = self._deficit * math.log2(2.7 * head / self._deficit) if self._deficit > 1 else 0.0
         length = max(accuracy + peak, 32) + small_divisors + _ROUNDING_GUARD_BITS + 6 * math.log2(head)
-        mean = length * (0.52 + 0.48 * min(1.0, 1.2 * peak_index / terms))
+        # The unit is fixed within a chunk, so terms grow by that chunk's share of the peak: most in the first.
+        chunks = head_pieces(int(length), int(peak))
+        first = min(1.0, 1.73 / chunks)
+        longest = length + peak * first * (1 - math.log(first))
+        mean = (length + peak / chunks / 2) * (0.52 + 0.48 * min(1.0, 1.2 * peak_index / terms))
         is_real = not is_surd and abs((direction**self._shape.stride).imag) < 1e-12
         work = Work(
             terms, length, mean, log_h / LN2, height, centre_height, is_real, self._columns, two_sided
         )
         seconds, splitting, period = step_seconds(self._shape, work)
-        return Estimate(terms, max(0.0, peak - growth), length, credit, seconds, splitting, period, peak)
+        return Estimate(terms, max(0.0, peak - growth), longest, credit, seconds, splitting, period, peak)
 
     def _growth_bits(self, log_h: float, direction: complex, nodes: int) -> tuple[float, float]:
         profile = self.profile

@@ -209,10 +209,9 @@ class Summation:
         growth = int(self._majorant.growth_bits(index)) if index < head else 0
         longest = length + growth
         span = _CHUNK_BITS // (max(longest, 1024) * len(self.state.window)) * stride
-        pieces = min(32, longest // _BITS_PER_PIECE)
-        if index < head:  # the unit follows the growth
-            pieces = max(1, min(pieces, 32 * growth // length))
-            span = min(span, head - index, max(16 * stride, head // pieces))
+        pieces = min(32, length // _BITS_PER_PIECE)
+        if index < head:
+            span = min(span, head - index, max(16 * stride, head // head_pieces(length, growth)))
         elif pieces > 1 and not self.recurrence.is_exact:  # the cut follows the decay
             span = min(span, max(16 * stride, max(index, length // 8) // pieces))
         if index >= head:  # every chunk adds to each sum of the period
@@ -315,6 +314,11 @@ class Summation:
                 max(state.peak_bits, length + state.unit),
                 max(state.longest, length),
             )
+
+
+def head_pieces(length: int, growth: int) -> int:
+    """Into how many chunks the head is cut, so that the unit can follow the growth."""
+    return max(1, min(32, (length + growth) // _BITS_PER_PIECE, 32 * growth // length))
 
 
 def _longest(lanes: Lanes) -> int:
