@@ -14,7 +14,9 @@ from holostep._algebra.cached import cached
 from holostep._algebra.number import ONE, ZERO, Exact, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.polynomial import Polynomial
+from holostep._algebra.precision import working_precision
 from holostep._errors import InputError
+from holostep._spectral import signs
 from holostep._spectral.dyadics import Rational, centre
 
 
@@ -183,6 +185,19 @@ class Hamiltonian:
                     f"{name} = {point} lies outside the domain; give a point of {self.domain_text()}"
                 )
         return None
+
+    def keeps_positive(self, p: Polynomial) -> bool:
+        """Whether Re p is proved positive on the closed domain."""
+        low, high, bits = self.left.place, self.right.place, 4 * self.rough_bits
+        origin = low if low is not None else high if high is not None else ZERO
+        directions: list[Number] = [direction for end, direction in ((low, -ONE), (high, ONE)) if end is None]
+        positive = signs.positive_on_ray
+        if low is not None and high is not None:
+            directions, positive = [high - low], signs.positive_on_unit_interval
+        enclosure = signs.ball_polynomial(p, bits)
+        charts = [signs.ball_polynomial((origin, direction), bits) for direction in directions]
+        with working_precision(bits):
+            return all(positive(signs.real_part(enclosure(chart))) for chart in charts)
 
     def rough(self, point: Number) -> Rational:
         """A real point, rounded finely enough for estimates, however near to an end it is."""

@@ -10,8 +10,18 @@ from flint import arb
 
 from holostep._algebra.number import Exact
 from holostep._algebra.precision import working_precision
-from holostep._spectral.dyadics import Rational, centre, enclosed, log2, log2_centre, off_grid, two_to
+from holostep._spectral.dyadics import (
+    Rational,
+    centre,
+    enclosed,
+    log2,
+    log2_centre,
+    off_grid,
+    rounded_down,
+    two_to,
+)
 from holostep._spectral.marks import COUNT_BITS, Cut, Mark, Spectrum, isolate, too_uncertain
+from holostep._spectral.secants import beside_split, ridders, secant
 
 Goal = Callable[[Rational, Rational], float]  # log₂ of the width at which a bracket is narrow enough
 _LEAST_DEPTH = 24
@@ -43,6 +53,8 @@ class Level:
     gain: float = 2  # the bits that the next secant step is expected to give
     guard: int = 20
     lost: int = 0  # the bits that cancel in the mismatch
+    cut: Cut = ()
+    cut_bits: float = -math.inf
 
     def ball(self) -> arb:
         middle = Exact((self.low + self.high) / 2)
@@ -99,14 +111,20 @@ class Level:
                 a, b, self.gain = self.low, self.high, max(1, self.gain / 4)
                 split_from = cluster if self.cluster != cluster else 0
             elif split_from:
-                (a, b), self.gain, split_from = _beside_split(a, b, values, split_from), 1, 0
+                (a, b), self.gain, split_from = beside_split(a, b, values, split_from), 1, 0
             else:
+                settled = (
+                    self._interpolated(spectrum, a, b, values, cut, depth, step) if step > wanted else None
+                )
                 share, straightness = (
-                    _ridders(values, step) if bent else (_secant(values, cluster, step), math.inf)
+                    ridders(values, step) if bent else (secant(values, cluster, step), math.inf)
                 )
                 a, b = self._around(a + (b - a) * share, two_to(log2(b - a) - step + 0.01))
                 self.gain = min(self.gain, straightness) + step - min(step / 4, 2)
                 self.lost += (cluster - 1) * step
+                if settled and log2(settled[1] - settled[0]) <= goal(*settled):
+                    self.low, self.high = settled
+                    return
         raise too_uncertain(spectrum.input_bits, None)
 
     def _take_in(self, a: Rational, b: Rational, a_below: bool | None, b_below: bool | None) -> bool:
@@ -129,7 +147,11 @@ class Level:
         return max(1, math.floor(min(wanted, self.gain)))
 
     def _cut(self, spectrum: Spectrum, energy: Rational, depth: float) -> Cut:
-        return tuple(map(max, spectrum.cut(energy, depth + self.guard), self.lower.cut, self.upper.cut))
+        """Being as wide as those of the marks, it is valid at every energy between them."""
+        if self.cut_bits < depth + self.guard:
+            self.cut_bits = max(depth, _LEAST_DEPTH) + self.guard + 2
+            self.cut = spectrum.cut(energy, self.cut_bits)
+        return tuple(map(max, self.cut, self.lower.cut, self.upper.cut))
 
     def _bits(self, depth: float) -> int:
         return max(math.ceil(depth), _LEAST_DEPTH) + self.guard + self.lost
@@ -189,6 +211,33 @@ class Level:
         # `low` or `high` may be the level itself, so only the marks limit the proposal.
         return max(start, self.lower.energy), min(start + width, self.upper.energy)
 
+    def _interpolated(
+        self,
+        spectrum: Spectrum,
+        a: Rational,
+        b: Rational,
+        stiff: list[arb],
+        cut: Cut,
+        depth: float,
+        step: int,
+    ) -> tuple[Rational, Rational] | None:
+        """A proved bracket from the secant itself, which spares the two sweeps of a test of signs."""
+        gap = min(a - self.lower.energy, self.upper.energy - b)
+        if self.cluster > 1 or gap <= 0:
+            return None
+        crowding = spectrum.crowding(cut, self.lower.energy, self.upper.energy, gap)
+        if crowding is None or not crowding < enclosed(two_to(-step) / (b - a), 30):
+            return None
+        soft = [spectrum.mismatch(energy, cut, self._bits(depth + step), soft=True) for energy in (a, b)]
+        with working_precision(step + 32):
+            bend = arb(0, (crowding * enclosed(b - a, 30)).upper()).exp()
+            ratios = [-values[1] / values[0] * bend for values in (soft, stiff)]
+            if not all(ratio > 0 for ratio in ratios):
+                return None
+            first, last = centre((1 / (1 + ratios[0])).lower()), centre((1 / (1 + ratios[1])).upper())
+        grid = two_to(log2(b - a) - step - 8)
+        return rounded_down(a + (b - a) * first, grid), rounded_down(a + (b - a) * last, grid) + grid
+
     def _proves(self, spectrum: Spectrum, a: Rational, b: Rational, depth: float) -> bool:
         """The soft problem has at most n levels below a, and the stiff one more than n below b."""
         cut, bits = self._cut(spectrum, b, depth), self._bits(depth)
@@ -197,27 +246,3 @@ class Level:
             return below == [True, False]
         first, second = spectrum.mismatch(a, cut, bits, soft=True), spectrum.mismatch(b, cut, bits)
         return first > 0 > second if self.index % 2 == 0 else first < 0 < second
-
-
-def _secant(values: list[arb], multiplicity: int, bits: int) -> Rational:
-    """Where a root of this multiplicity lies between the two values, as a share of the way."""
-    with working_precision(bits + 16):
-        left, right = (abs(value.mid()).root(multiplicity) for value in values)
-        return centre(left / (left + right))
-
-
-def _ridders(values: list[arb], bits: int) -> tuple[Rational, float]:
-    """The root of (linear)·(exponential) through the ends and the middle, and the bits a secant would give."""
-    with working_precision(bits + 16):
-        first, last, middle = (value.mid() for value in values)
-        shift = middle / (middle * middle + abs(first * last)).sqrt() * (1 if first > last else -1)
-        straightness = log2_centre(last - first) - log2_centre(first + last - 2 * middle)
-        return centre((1 + shift) / 2) if shift.is_finite() else two_to(-1), max(straightness, 0)
-
-
-def _beside_split(a: Rational, b: Rational, values: list[arb], cluster: int) -> tuple[Rational, Rational]:
-    """One end has just fallen inside a cluster, which from the other still looks like a multiple root."""
-    near = int(log2_centre(values[1]) < log2_centre(values[0]))
-    share = (log2_centre(values[near]) - log2_centre(values[1 - near])) / cluster
-    reach = two_to(log2(b - a) + min(max(share, -1e6) + 3, -1))
-    return (b - reach, b) if near else (a, a + reach)

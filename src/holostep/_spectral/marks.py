@@ -35,6 +35,12 @@ class Spectrum(Protocol):
     def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
         """Smooth in the energy, with the sign (-1)^count of the one truncation."""
 
+    def crowding(self, cut: Cut, lower: Rational, upper: Rational, gap: Rational) -> arb | None:
+        """A bound on Σ 1/|E - λ| over the levels λ of either truncation, for those at least `gap` from E.
+
+        It holds for E up to `upper`, and is None if there is none to be had. `lower` only sets a scale.
+        """
+
 
 class NoSuchLevel(Exception):
     """The count stays too small up to 2^height below the continuum."""

@@ -117,6 +117,9 @@ class _FourierMatrix:
                 earlier, determinant = determinant, diagonal * determinant - coupling * earlier
             return determinant
 
+    def crowding(self, cut: Cut, lower: Rational, upper: Rational, gap: Rational) -> arb:
+        return enclosed(cut[0] / gap, 30)
+
     @staticmethod
     def _cancelling_bits(cut: Cut) -> int:
         return 8 + 3 * int(cut[0]).bit_length()

@@ -4,16 +4,12 @@ import operator
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
-from flint import acb_poly
-
 from holostep._algebra import polynomial as poly
 from holostep._algebra.convert import to_number, to_rational_function
-from holostep._algebra.number import ONE, ZERO, Exact, Number, undecided
+from holostep._algebra.number import ZERO, Exact, Number, undecided
 from holostep._algebra.polynomial import Polynomial
-from holostep._algebra.precision import working_precision
 from holostep._algebra.roots import roots
 from holostep._errors import InputError
-from holostep._spectral import signs
 from holostep._spectral.hamiltonian import End, Hamiltonian, Kind, without_root
 
 _INFINITY_NAMES = ("inf", "infinity", "oo", "∞")
@@ -117,25 +113,12 @@ def _end(
 
 
 def check_no_pole(hamiltonian: Hamiltonian, denominator: Polynomial, name: str) -> None:
-    """Proves that the denominator has no zero between the ends, going out from an end or from 0."""
     low, high = hamiltonian.left.place, hamiltonian.right.place
     inner = without_root(without_root(denominator, low, 1)[0], high, -1)[0]
-    if len(inner) == 1:
+    if len(inner) == 1 or hamiltonian.keeps_positive(inner):
         return
-    origin, positive = low if low is not None else high if high is not None else ZERO, signs.positive_on_ray
-    directions: list[Number] = [direction for end, direction in ((low, -ONE), (high, ONE)) if end is None]
-    if low is not None and high is not None:
-        directions, positive = [high - low], signs.positive_on_unit_interval
-    bits = 4 * hamiltonian.rough_bits
-    enclosure = signs.ball_polynomial(inner, bits)
-    for direction in directions:
-        chart = acb_poly([origin.ball(bits), direction.ball(bits)])
-        with working_precision(bits):
-            along = enclosure(chart)
-            clear = positive(signs.real_part(along * along[0].conjugate().mid()))
-            clear = clear or positive(signs.real_part(along * signs.conjugate(along)))
-        if not clear:
-            raise _pole_error(hamiltonian, inner, name)
+    if not hamiltonian.keeps_positive(poly.multiply(inner, tuple(c.conjugate() for c in inner))):
+        raise _pole_error(hamiltonian, inner, name)
 
 
 def _pole_error(hamiltonian: Hamiltonian, denominator: Polynomial, name: str) -> Exception:

@@ -1,7 +1,8 @@
 """The eigenvalue problem of a real potential, cut off at its open ends, as `levels` wants it."""
 
-from flint import arb
+from flint import acb_mat, arb
 
+from holostep._algebra import polynomial as poly
 from holostep._algebra.cached import cached
 from holostep._algebra.number import ONE, ZERO, Exact, Number
 from holostep._algebra.precision import digits_to_bits, working_precision
@@ -12,7 +13,7 @@ from holostep._planning.planner import plan_path
 from holostep._series.start import InitialValues, Start
 from holostep._spectral import counting, signs
 from holostep._spectral.cutoff import find_cutoff
-from holostep._spectral.dyadics import Rational, log2
+from holostep._spectral.dyadics import Rational, enclosed, log2, two_to
 from holostep._spectral.ends import start_at
 from holostep._spectral.hamiltonian import Hamiltonian, Kind, short_middle
 from holostep._spectral.levels import Level, locate
@@ -20,7 +21,9 @@ from holostep._spectral.marks import Cut, NoSuchLevel
 from holostep._spectral.semiclassics import Semiclassics
 from holostep._spectral.threshold import number_of_levels
 
-_SWEEPS_AT_FULL_LENGTH, _SHORT_SWEEPS = 5, 16  # what the whole refinement costs, roughly
+_SWEEPS_AT_FULL_LENGTH, _SHORT_SWEEPS = 3, 16  # what the whole refinement costs, roughly
+_KEPT_SWEEPS = 8
+_SMALL_JOB = 20_000  # bits·(index + 1); the budget of each sweep is check enough for less
 _HIGHEST_INDEX = 10**12
 
 
@@ -36,6 +39,7 @@ class Shooter:
         self.hamiltonian, self.job = hamiltonian, job
         self.ceiling, self.input_bits = hamiltonian.threshold, hamiltonian.input_bits
         self._views = (hamiltonian, hamiltonian.reflected)
+        self._recent: dict[object, acb_mat] = {}
 
     @cached
     def estimates(self) -> Semiclassics:
@@ -72,11 +76,36 @@ class Shooter:
     def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
         """The Wronskian of the solutions from the two ends."""
         left, right = (
-            transport(view.operator(Exact(energy)), _start(view, start, soft), [goal], bits, self.job).matrix
-            for view, start, goal in self._legs(cut)
+            self._sweep(side, energy, _start(view, start, soft), goal, bits)
+            for side, (view, start, goal) in enumerate(self._legs(cut))
         )
         with working_precision(bits + 16):
             return (left[0, 0] * right[1, 0] + left[1, 0] * right[0, 0]).real
+
+    def crowding(self, cut: Cut, lower: Rational, upper: Rational, gap: Rational) -> arb | None:
+        """Where V > floor on a length L, level k is above floor + unit·k², with unit = (πs/L)²."""
+        hamiltonian, lowest = self.hamiltonian, min(self.estimates.floor, lower)
+        depth = two_to(log2(upper - lowest) + 2)
+        excess = poly.subtract(
+            hamiltonian.numerator, poly.scale(hamiltonian.denominator, Exact(upper - depth))
+        )
+        if not hamiltonian.keeps_positive(excess):
+            return None
+        (_, first, _), (_, minus_last, _) = self._legs(cut)
+        length, s_squared = (first + minus_last).ball(30).real, hamiltonian.s_squared.ball(30).real
+        with working_precision(30):
+            unit = s_squared * arb.pi() ** 2 / length**2
+            near = (2 * enclosed(depth, 30) / unit).sqrt()
+            return (near + 2) / enclosed(gap, 30) + 2 / (unit * near)
+
+    def _sweep(self, side: int, energy: Rational, start: Start, goal: Number, bits: int) -> acb_mat:
+        """Unless it starts at a cut-off, one sweep serves both truncations."""
+        key = (side, energy, start, goal, bits)
+        if key not in self._recent:
+            operator = self._views[side].operator(Exact(energy))
+            self._recent = dict(list(self._recent.items())[-_KEPT_SWEEPS:])
+            self._recent[key] = transport(operator, start, [goal], bits, self.job).matrix
+        return self._recent[key]
 
     def check_budget(self, low: Rational, high: Rational, bits: int) -> None:
         """Refuses at once what would only fail after all the shorter sweeps."""
@@ -145,7 +174,8 @@ def find_level(hamiltonian: Hamiltonian, n: int, bits: int, job: Job) -> tuple[S
     if index > _HIGHEST_INDEX:
         raise InputError(f"n is above the limit of {_HIGHEST_INDEX:,}")
     low, high = shooter.estimates.bracket(index)
-    shooter.check_budget(low, high, bits)
+    if bits * (index + 1) > _SMALL_JOB:
+        shooter.check_budget(low, high, bits)
     try:
         return shooter, locate(shooter, index, low, high, exists=total is not None)
     except NoSuchLevel as search:
