@@ -56,28 +56,38 @@ def find_cutoff(hamiltonian: Hamiltonian, operator: Operator, origin: Rational, 
     """A proved cut-off where ψ² has fallen to about 2^-bits of its size at `origin`."""
     direction = _direction(operator) if hamiltonian.left.kind is Kind.INFINITE else LEFTWARDS
     ray = _Ray(hamiltonian, operator, origin, direction)
-    goal, action, distance, step, proofs = bits * math.log(2) / 2, 0.0, two_to(0) * 0, two_to(0), 0
+    goal, action, proofs = bits * math.log(2) / 2, 0.0, 0
     with working_precision(ray.bits):
+        distance, step = arb(0), arb(1)
         rate = ray.decay_rate(distance)
         for _ in range(_MOST_MOVES):
             if ray.length is not None:
-                step = min(step, two_to(log2(ray.length - distance) - 1))
+                step = min(step, _power_of_two(log2(ray.length - centre(distance)) - 1))
             middle, last = ray.decay_rate(distance + step / 2), ray.decay_rate(distance + step)
-            width = enclosed(step, 30)
-            gained = width * (rate + 4 * middle + last) / 6
-            doubt = abs(width * (rate - 2 * middle + last))
-            allowed = max(abs(goal - action) / 2, goal / 64, 0.5)
-            if gained > allowed or doubt > 1 + gained:
-                step /= two_to(max(1, (log2_centre(gained) - math.log2(allowed)) / (hamiltonian.degree + 2)))
+            gained = step * (rate + 4 * middle + last) / 6  # Simpson's rule for ∫ Re √Q
+            allowed = max(abs(goal - action) + goal / 50, 0.5)
+            if gained > allowed or abs(step * (rate - 2 * middle + last)) > 1 + gained:
+                excess = log2_centre(gained) - math.log2(allowed)
+                step /= _power_of_two(max(1, excess / (hamiltonian.degree + 2)))
                 continue
-            distance, action, rate = distance + step, action + float(gained), last
+            distance, action, rate = (distance + step).mid(), action + float(gained), last
             if action >= goal:
-                if cutoff := ray.proved_cutoff(distance, step / 4):
+                if cutoff := ray.proved_cutoff(centre(distance), centre(step) / _finer(gained, goal)):
                     return cutoff
                 if (proofs := proofs + 1) > _MOST_PROOFS:
                     break
-            step *= 2
+            if action >= goal or 4 * gained < goal - action:
+                step *= 2
     raise undecided("the solution decays towards the end of the domain at this energy")
+
+
+def _power_of_two(exponent: float) -> arb:
+    return arb((1, math.floor(exponent)))
+
+
+def _finer(gained: arb, goal: float) -> int:
+    """By how much to divide the last step, so that rounding the cut-off to it adds little action."""
+    return 4 << int(64 * float(gained) / max(goal, 1)).bit_length()
 
 
 class _Ray:
@@ -100,26 +110,23 @@ class _Ray:
                     origin = min(origin, -centre(self._bottom.root_bound().upper()) * 9 / 8 - 1)
             origin = rounded_down(origin, two_to(log2(origin) - 24)) if origin else origin
         self._origin, self._direction = Exact(origin), direction
+        self._origin_ball, self._direction_ball = self._origin.ball(bits), direction.ball(bits)
 
-    def _wavenumber(self, point: Exact) -> acb:
-        x = point.ball(self.bits)
+    def _wavenumber(self, x: acb) -> acb:
         return (self._top(x).mid() / self._bottom(x).mid()).mid().sqrt()
 
-    def _point(self, distance: Rational) -> Exact:
-        return Exact(self._origin.re + self._direction.re * distance, self._direction.im * distance)
-
-    def decay_rate(self, distance: Rational) -> arb:
-        rate = self._wavenumber(self._point(distance)).real
+    def decay_rate(self, distance: arb) -> arb:
+        rate = self._wavenumber(self._origin_ball + self._direction_ball * distance).real
         return rate.mid() if rate.is_finite() else arb(0)
 
     def proved_cutoff(self, distance: Rational, grid: Rational) -> Cutoff | None:
-        point = self._point(distance)
+        point = Exact(self._origin.re + self._direction.re * distance, self._direction.im * distance)
         if self._direction == LEFTWARDS:
             point = Exact(rounded_down(point.re, grid))
-        tilt = ONE if self._real else midpoint(self._wavenumber(point).conjugate())
         start = point.ball(self.bits)
+        tilt = ONE if self._real else midpoint(self._wavenumber(start).conjugate())
         if self._end is None:
-            chart = acb_poly([start, self._direction.ball(self.bits) * enclosed(distance, 30).mid()])
+            chart = acb_poly([start, self._direction_ball * enclosed(distance, 30).mid()])
         elif start.real > self._end.real:
             chart = acb_poly([start, self._end - start])
         else:

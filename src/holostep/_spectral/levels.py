@@ -50,7 +50,7 @@ class Level:
     low: Rational
     high: Rational
     spacing: float  # log₂ of the distance between levels, to which precisions refer
-    gain: float = 2  # the bits that the next secant step is expected to give
+    gain: float = 1  # the bits that the next secant step is expected to give
     guard: int = 20
     lost: int = 0  # the bits that cancel in the mismatch
     cut: Cut = ()
@@ -98,7 +98,7 @@ class Level:
                     continue
                 setbacks, self.guard = setbacks + 1, 2 * self.guard
             bent = cluster == 1 and self.gain < _NEARLY_LINEAR and not split_from
-            step = math.floor(2 * self.gain) if bent else self._next_step(max(wanted, 2) + 1)
+            step = math.floor(3 * self.gain + 1) if bent else self._next_step(max(wanted, 2) + 1)
             cut = self._cut(spectrum, b, depth + step)
             values = self._values(spectrum, (a, b, (a + b) / 2) if bent else (a, b), cut, depth, step, wanted)
             a_below, b_below = self._sides(spectrum, (a, b), values, cut, depth + step)

@@ -100,6 +100,8 @@ class Shooter:
 
     def _sweep(self, side: int, energy: Rational, start: Start, goal: Number, bits: int) -> acb_mat:
         """Unless it starts at a cut-off, one sweep serves both truncations."""
+        if start.at == goal and isinstance(start, InitialValues):
+            return acb_mat(2, 1, [start.value.ball(2), start.derivative.ball(2)])
         key = (side, energy, start, goal, bits)
         if key not in self._recent:
             operator = self._views[side].operator(Exact(energy))
