@@ -4,14 +4,11 @@ Every time is that of a whole call on a fresh equation, with planning and proof.
 """
 
 import math
-import subprocess
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from unittest import mock
 
 from baseline import run_baseline
-from harness import Row, best_seconds, faster, within
+from harness import Row, best_seconds, faster, in_own_process, within
 from mpmath import mp
 
 import holostep as hs
@@ -51,17 +48,6 @@ def odefun_seconds(digits: int) -> float:
         )
 
 
-def million_digits() -> tuple[float, float]:
-    """Seconds and peak megabytes, from a process of its own."""
-    script = (
-        "import resource, bench_core as b; r = b.quartic(b.potential(10**6, False), 10**6); "
-        "print(r.stats.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
-    )
-    output = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent, text=True)
-    seconds, megabytes = map(float, output.split())
-    return seconds, megabytes
-
-
 def rows(long: bool) -> Iterator[Row]:
     cpp = "C++ baseline"
     ours, theirs = against_baseline(200, True)
@@ -78,7 +64,7 @@ def rows(long: bool) -> Iterator[Row]:
     ours, theirs = against_baseline(100_000, False)
     yield faster("Quartic, E = 1, 100,000 digits", cpp, ours, theirs, 10)
     if long:
-        seconds, megabytes = million_digits()
+        seconds, megabytes = in_own_process("bench_core", "quartic(potential(9, False), 10**6)")
         yield within("Quartic, E = 1, 1,000,000 digits", "itself at 100,000", seconds, ours, 18)
         yield Row("The same, peak memory", "", f"{megabytes:.0f} MB", "under 500 MB", megabytes < 500)
     stepped = best_seconds(lambda: airy(-2000, 50))

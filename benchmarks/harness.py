@@ -1,8 +1,11 @@
 """Timing and reporting for the benchmarks. A `bench_*.py` file yields rows from `rows(long)`."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,17 @@ def best_seconds(call: Callable[[], object], budget: float = 1.0, most: int = 20
         if spent >= budget:
             break
     return best
+
+
+def in_own_process(module: str, call: str) -> tuple[float, float]:
+    """The best seconds of a call of that module, and the peak megabytes of a process that does nothing else."""
+    script = (
+        f"import resource, harness; from {module} import *; "
+        f"print(harness.best_seconds(lambda: {call}), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent, text=True)
+    seconds, megabytes = map(float, output.split())
+    return seconds, megabytes
 
 
 def seconds_text(seconds: float) -> str:

@@ -5,15 +5,17 @@ import math
 from holostep._errors import BudgetError
 from holostep._planning.burst import shorten_ends
 from holostep._planning.geometry import polar
+from holostep._planning.hopeless import require_moderate_phase
 from holostep._planning.route import Run, total_seconds
 from holostep._planning.stride import next_stride
 from holostep._planning.walk import LOG_WIDEST, Walk
 
 _NOT_WORTH_PLANNING = 3e-3  # seconds: looking for a better plan would cost as much as it could save
-_HOPELESS_RUNS = 1200
 
 
-def choose_steps(walk: Walk, allow_direct: bool, most_peak_bits: float, most_seconds: float) -> list[Run]:
+def choose_steps(
+    walk: Walk, allow_direct: bool, most_peak_bits: float, most_seconds: float | None
+) -> list[Run]:
     """Walks greedily by cost per progress, and lets the first step swallow any prefix that it beats.
 
     The first step is special: it may keep a symmetry, and it follows one solution instead of two. No step
@@ -37,20 +39,23 @@ def choose_steps(walk: Walk, allow_direct: bool, most_peak_bits: float, most_sec
             plans.append(shorten_ends(walk, [direct]))
             if direct.seconds < _NOT_WORTH_PLANNING or _cannot_be_beaten(walk, direct):
                 return plans[0]
-    runs_over_budget = 0
-    while not walk.finished and runs_over_budget < _HOPELESS_RUNS:
+    if most_seconds is not None and not (plans and total_seconds(plans[0]) <= most_seconds):
+        require_moderate_phase(walk, most_seconds)
+    # Over the budget, planning goes on a little, to price the whole path. Long nodes use that up sooner.
+    budget, patience = (1e9, 1500.0) if most_seconds is None else (most_seconds, 200.0)
+    while not walk.finished and patience > 0:
         must_split = not allow_direct and not walk.runs and len(walk.segments) == 1
         passed, across = walk.index, bool(walk.runs)
         walk.advance(*next_stride(walk, must_split, across, most_peak_bits), across)
         if len(walk.runs) > 1 and not walk.finished and passed <= inside:
             _try_one_step(walk, passed, most_peak_bits)
-        runs_over_budget += walk.seconds > most_seconds
+        patience -= (walk.seconds > budget) * (1 + abs(walk.log_extent) / 200) ** 2
     if walk.finished:
         plans.append(shorten_ends(walk, walk.runs))
     elif not plans or total_seconds(plans[0]) > walk.seconds:
         raise BudgetError(
             f"The first part of this path alone is predicted to take {walk.seconds:.1e} seconds, and planning "
-            "stopped there. Choose a nearer point."
+            "stopped there. Choose a nearer point, or raise max_seconds."
         )
     return min(plans, key=total_seconds)
 

@@ -26,7 +26,7 @@ def direct_step(walk: Walk) -> list[Run]:
             )
             raise InputError(
                 f"A direct sum at {centre} converges only within the radius {radius:.6} set by the nearest "
-                f'singular point, and {segment.last} is not inside it. Use method="auto" or "stepped".'
+                f'singular point, and {segment.last} is not safely inside it. Use method="auto" or "stepped".'
             )
     closed = (walk.target - centre).is_zero()
     if closed is None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
@@ -10,9 +9,10 @@ from holostep._errors import InputError, PrecisionError
 from holostep._planning.automatic import choose_steps
 from holostep._planning.forced import direct_step, forced_steps
 from holostep._planning.geometry import Chart
+from holostep._planning.hopeless import require_few_halvings
 from holostep._planning.route import Route, Run
 from holostep._planning.uncertain import runs_between_midpoints
-from holostep._planning.walk import MOST_RUNS, Segment, Walk, too_many_steps
+from holostep._planning.walk import Segment, Walk
 from holostep._series.start import Start
 
 METHODS = ("auto", "direct", "stepped")
@@ -72,10 +72,10 @@ def _runs(
         return direct_step(walk)
     if steps is not None:
         return forced_steps(walk, steps)
-    _require_few_halvings(walk)
+    require_few_halvings(walk)
     # Within a step, the radius of an uncertain coefficient grows like the largest term.
     most_peak_bits = max(3.0, (operator.input_bits - bits - _BOUND_OVERHEAD_BITS) / 2)
-    return choose_steps(walk, method == "auto", most_peak_bits, 1e9 if most_seconds is None else most_seconds)
+    return choose_steps(walk, method == "auto", most_peak_bits, most_seconds)
 
 
 def check_method(method: str, steps: int | None) -> None:
@@ -109,13 +109,3 @@ def path_segments(first: Number, vertices: Sequence[Number], chart: Chart | None
             segments.append(segment)
         first = first if same else vertex
     return segments
-
-
-def _require_few_halvings(walk: Walk) -> None:
-    """A step at most doubles the distance to a singular point, or divides it by ten."""
-    if not walk.chart:
-        return
-    points = [segment.last for segment in walk.segments]
-    radii = [walk.first_site.log_radius, *(walk.chart.nearest(point)[0] for point in points)]
-    if sum(abs(x - y) for x, y in pairwise(radii) if x < math.inf) > 0.3 * MOST_RUNS:
-        raise too_many_steps()

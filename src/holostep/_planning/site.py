@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
+from holostep._errors import InputError
 from holostep._planning.cost import Work, shape_of, step_seconds
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.growth import log_growth
@@ -15,6 +16,7 @@ from holostep._series.start import Basis, InitialValues, Start
 from holostep._series.summation import head_pieces
 
 NODE_HEIGHT = 7  # about the bits in the length of a step between two rounded nodes
+_LARGEST_GAP_BITS = 200
 _TAIL_GUARD_BITS = 14  # what the stopping rule adds to the tolerance, besides log2(terms)
 _ROUNDING_GUARD_BITS = 24  # what the rounding bound adds to the terms, besides powers of their number
 
@@ -43,6 +45,10 @@ class Site:
         self.start, self._bits, self._log_extent = start, bits, log_extent
         self.forms = start_forms(operator, start)
         form = self.forms[-1]
+        if not form.ordinary and form.delta.log2_abs() > _LARGEST_GAP_BITS:
+            raise InputError(
+                f"The exponents at {start.at} differ by more than the limit of 10^60. Rescale the problem."
+            )
         self.singular_point = None if form.ordinary else operator.singularity_at(start.at)
         self.log_radius, self.bearing = chart.nearest(start.at, self.singular_point)
         self.profile = Profile(form, self.log_radius, self.bearing)

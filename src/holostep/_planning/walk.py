@@ -49,7 +49,7 @@ class Walk:
     def __init__(
         self, operator: Operator, chart: Chart, start: Start, segments: Sequence[Segment], bits: int
     ) -> None:
-        self._operator, self.chart, self.segments, self.bits = operator, chart, segments, bits
+        self.operator, self.chart, self.segments, self.bits = operator, chart, segments, bits
         longest = max(segment.log_length for segment in segments)
         self.log_extent = longest + math.log(sum(math.exp(x.log_length - longest) for x in segments))
         self.first_site = Site(operator, chart, start, bits, self.log_extent)
@@ -74,7 +74,7 @@ class Walk:
         return self._site
 
     def site_at(self, start: Start) -> Site:
-        return Site(self._operator, self.chart, start, self.bits, self.log_extent)
+        return Site(self.operator, self.chart, start, self.bits, self.log_extent)
 
     def advance(self, share: mpq, most: int = 1, two_sided: bool = False) -> int:
         """Takes up to `most` steps of this share of the segment, as far as one estimate holds. Returns how many."""
