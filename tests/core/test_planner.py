@@ -25,6 +25,15 @@ def test_the_steps_join_up_and_are_the_ones_taken():
     assert pickle.loads(pickle.dumps(plan)) == plan
 
 
+@pytest.mark.parametrize("digits", [300, 3000, 30_000, 1_000_000])
+@pytest.mark.parametrize("at", ["pi", "pi + i", "1/7"])
+@pytest.mark.parametrize("z", ["e", "5", "-e^5"])
+def test_bit_bursts_join_up(at, z, digits):
+    plan = hs.Equation("z + 200", 1, "-z").solution(at, 1, 1).plan(z, digits)
+    nodes = [plan.path[0], *(x for step in plan.steps for x in (step.start, step.end)), plan.path[-1]]
+    assert all(end._as_number() == start._as_number() for end, start in zip(nodes[::2], nodes[1::2]))
+
+
 def test_the_choice_follows_the_problem():
     assert len(AIRY.plan(-100, 50).steps) == 1
     assert len(AIRY.plan(-20000, 50).steps) > 50

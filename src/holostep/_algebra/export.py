@@ -64,7 +64,7 @@ def _decade(size: arb) -> int:
 
 
 def _rounded_text(part: arb, place: int, digits: int) -> str:
-    """The part rounded at 10^place, or at the first coarser place where the whole ball rounds alike."""
+    """The part rounded at 10^place, or where else the whole ball rounds alike: at a tie, one place finer."""
     if part.contains(0):
         return "0"
     with working_precision(64):
@@ -72,7 +72,9 @@ def _rounded_text(part: arb, place: int, digits: int) -> str:
             place = max(place, _decade(part.rad()))
     with working_precision(max(digits_to_bits(digits), part.bits()) + 64 + abs(place).bit_length()):
         scaled = part * arb(10) ** -place if place <= 0 else part / arb(10) ** place
-        while (whole := (abs(scaled) + 0.5).floor().unique_fmpz()) is None:
+        if _nearest(scaled) is None and _nearest(scaled * 10) is not None:
+            scaled, place, digits = scaled * 10, place - 1, digits + 1
+        while (whole := _nearest(scaled)) is None:
             scaled, place = scaled / 10, place + 1
         sign = "-" if part < 0 else ""
     if not whole:
@@ -85,6 +87,10 @@ def _rounded_text(part: arb, place: int, digits: int) -> str:
     if 0 <= decade < min(len(figures), 21):
         return f"{sign}{figures[: decade + 1]}.{figures[decade + 1 :]}".rstrip(".")
     return f"{sign}{figures[0]}.{figures[1:]}".rstrip(".") + f"e{decade:+d}"
+
+
+def _nearest(ball: arb) -> Any:
+    return (abs(ball) + 0.5).floor().unique_fmpz()
 
 
 def bits_to_digits(bits: float) -> float:

@@ -1,6 +1,5 @@
 """∫ w ψ and ∫ w ψ φ along a polygon, by integrating the series themselves."""
 
-import math
 from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
@@ -8,38 +7,31 @@ from typing import NamedTuple
 
 from flint import acb
 
-from holostep._algebra.number import ONE, Exact, Number, dyadic
+from holostep._algebra.number import ONE, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import Effort
 from holostep._continuation.discs import SEED_BITS, Surveyor
-from holostep._continuation.endpoint import Term, end_integral, end_terms
+from holostep._continuation.elementary import exponent_at
+from holostep._continuation.endpoint import Term, converges, end_integral, end_terms
 from holostep._continuation.evaluate import least_input_bits
+from holostep._continuation.factor import Factor
 from holostep._continuation.job import Job
 from holostep._continuation.pieces import Cover, Piece
 from holostep._continuation.refine import first_bits, refine
 from holostep._continuation.relay import Leg, Relay
 from holostep._continuation.weight import Branch, Weight
-from holostep._errors import PrecisionError, SingularPathError
+from holostep._errors import PrecisionError
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.planner import path_segments
 from holostep._planning.walk import Segment
 from holostep._series.expansion import Pair, Series
 from holostep._series.local import irregular_point_error
 from holostep._series.quadrature import ordinary_integral
-from holostep._series.start import Basis, Frobenius, InitialValues, Start
+from holostep._series.start import Basis, Frobenius, InitialValues
 
 UNIT_WEIGHT = Weight((ONE,))
 _TRIAL_BITS = 128  # a pass at this precision finds most divergent integrals at once
-_PROBE_SHARE = Exact(dyadic(1, -64))  # of the first piece: the powers of the weight are principal there
-
-
-class Factor(NamedTuple):
-    """A solution in the integrand. It reaches the first point of the integral by way of `via`."""
-
-    operator: Operator
-    start: Start
-    via: tuple[Number, ...] = ()
 
 
 class IntegralValue(NamedTuple):
@@ -69,7 +61,7 @@ def integrate(
         _Integral(factors, path, weight, _TRIAL_BITS, job).refuse_divergence()
     integral = _Integral(factors, path, weight, bits, job)
     numbers = [*path, *(x for row in weight.numbers() for x in row)]
-    input_bits = min(least_input_bits(operator, start, [*via, *numbers]) for operator, start, via in factors)
+    input_bits = min(least_input_bits(x.operator, x.start, [*x.via, *numbers]) for x in factors)
     value = refine(integral.run, lambda ball: [ball], digits, input_bits=input_bits)
     return IntegralValue(value, integral.effort, integral.passes)
 
@@ -104,6 +96,14 @@ def _piece_integral(task: _Task) -> tuple[acb, int]:
     return integral, sum(solution.polynomial.length() for solution in solutions)
 
 
+def _without_absent(factor: Factor, terms: list[Term], end: Number) -> list[Term]:
+    """Drops ψ₋ where the solution is proved to be elementary, with the exponent of ψ₊ at this end."""
+    if len(terms) < 2 or not terms[1].coefficient.contains(0):
+        return terms
+    exponent = exponent_at(factor.operator, factor.start, end)
+    return terms[:1] if exponent is not None and (exponent - terms[0].branch.exponent).is_zero() else terms
+
+
 class _End(NamedTuple):
     """The piece runs from the end of the path inwards. `sign` is -1 at the last point."""
 
@@ -127,8 +127,8 @@ class _Integral:
         self.effort, self.passes = Effort(), 0
         if self._segments:
             surveyors = [
-                Surveyor(operator, bits, max(16, bits / 4), least_input_bits(operator, start, path))
-                for operator, start, _ in self._factors
+                Surveyor(x.operator, bits, max(16, bits / 4), least_input_bits(x.operator, x.start, path))
+                for x in self._factors
             ]
             self._cover(Cover(surveyors, self._weight.places, job))
             self._relays = [Relay(x.operator, x.start, self._legs(x), job) for x in self._factors]
@@ -193,10 +193,9 @@ class _Integral:
         corners = [head.last if head else a, *(x.last for x in segments[:-1]), tail.last if tail else b]
         pieces = [piece for ends in pairwise(corners) for piece in cover.pieces(Segment(*ends))]
         weight = self._weight
-        position = a + ((head or pieces[0]).last - a) * _PROBE_SHARE
-        angles = weight.start_at(position)
+        angles, position = weight.start_at(a, segments[0].span), a
         if head:
-            self._ends.append(_End(head, weight.turned(angles, position, a), 1))
+            self._ends.append(_End(head, angles, 1))
             angles, position = weight.turned(angles, position, head.last), head.last
         for piece in pieces:
             angles, position = weight.turned(angles, position, piece.centre), piece.centre
@@ -225,7 +224,7 @@ class _Integral:
     def _legs(self, factor: Factor) -> list[Leg]:
         """One leg to the centre of each piece, then one for each end."""
         centres = [piece.centre for piece, _ in self._pieces]
-        legs = [Leg(None, (*self._approach(factor), centres[0]))]
+        legs = [Leg(None, (*factor.approach(self._segments[0].first, self._pieces[0][0].first), centres[0]))]
         legs += [Leg(k, (centre,)) for k, centre in enumerate(centres[1:])]
         for piece, _, sign in self._ends:
             is_ordinary = factor.operator.singularity_at(piece.first) is None
@@ -233,25 +232,6 @@ class _Integral:
                 Leg(0 if sign > 0 else len(centres) - 1, (piece.last, piece.first)[: 1 + is_ordinary])
             )
         return legs
-
-    def _approach(self, factor: Factor) -> list[Number]:
-        """The vertices up to the first ordinary piece. A singular first point is passed the short way round."""
-        a, gate = self._segments[0].first, self._pieces[0][0].first
-        if not factor.operator.singularities:
-            return []  # every path gives the same
-        if factor.operator.singularity_at(a) is None:
-            return [*factor.via, a, gate]
-        back = [factor.start.at, *factor.via][-1] - a
-        if back.is_zero():
-            return [gate]
-        turn = (gate - a) / back
-        if turn.sign() != 1 and turn.imag_part().is_zero() is not False:
-            raise SingularPathError(
-                f"The solution reaches the singular point {a} from one side and the integral leaves on the "
-                "opposite one, so its branch there is not fixed. Add a `via` point on the side you mean."
-            )
-        halvings = max(1, math.ceil(back.log2_abs() - (gate - a).log2_abs()))
-        return [*factor.via, a + back * Exact(dyadic(1, -halvings)), gate]
 
     def _end_integral(self, number: int, bits: int) -> acb:
         piece, angles, sign = self._ends[number]
@@ -270,13 +250,16 @@ class _Integral:
             terms.append(end_terms(factor.operator, disc, piece.last, values, is_upper, bits))
         working = _working_bits(piece, bits)
         weight = self._weight.local(piece.first, piece.radius, angles, working, True)
+        lowest = [terms[use][-1].branch.exponent for use in self._uses if terms[use]]
+        if not converges(sum(lowest, weight.exponent)):
+            terms = [_without_absent(x, found, piece.first) for x, found in zip(self._factors, terms)]
         integral = end_integral(piece, weight, [terms[use] for use in self._uses], working)
         with working_precision(working):
             return sign * integral
 
     def _is_upper(self, factor: Factor, end: Number, is_first: bool) -> bool:
         """A multiple of ψ₊ at its start is one again after any loop within the disc of convergence there."""
-        operator, start, via = factor
+        operator, start, via, _ = factor
         is_upper = (
             start.value.is_zero() if isinstance(start, InitialValues) else start == Frobenius(start.at, "+")
         )

@@ -114,4 +114,4 @@ def _tiny_steps(approach: _Approach, point: Number, arriving: bool) -> list[Run]
         extra_height = max(0.0, centre.height - near.start.at.height)
         estimate = near.estimate(*polar(end - centre), inner.height, centre_height=extra_height)
         runs.append(Run(Basis(centre), end, estimate))
-    return runs
+    return runs if arriving else runs[::-1]

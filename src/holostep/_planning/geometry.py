@@ -68,7 +68,8 @@ class Chart:
         for point, there in self._points:
             if point is skip:
                 continue
-            if _well_apart(a, b) and _well_apart(a, there):
+            certain = not (first.uncertain or last.uncertain or point.place.uncertain)
+            if certain and _well_apart(a, b) and _well_apart(a, there):
                 share = (there - a) / (b - a)
                 if max(abs(share.imag), -share.real, share.real - 1) > 1e-4 * (1 + abs(share)):
                     continue

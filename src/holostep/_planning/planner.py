@@ -13,7 +13,7 @@ from holostep._planning.hopeless import require_few_halvings
 from holostep._planning.route import Route, Run
 from holostep._planning.uncertain import runs_between_midpoints
 from holostep._planning.walk import Segment, Walk
-from holostep._series.start import Start
+from holostep._series.start import Basis, Start
 
 METHODS = ("auto", "direct", "stepped")
 _BOUND_OVERHEAD_BITS = 24  # what the constants in the error bound cost an uncertain coefficient
@@ -47,7 +47,17 @@ def plan_path(
         runs = runs_between_midpoints(operator, start, vertices, bits, plan)
     else:
         runs = plan(start, vertices)
+    _require_joined(start, runs, vertices)
     return Route(operator, start, tuple(vertices), bits, tuple(runs))
+
+
+def _require_joined(start: Start, runs: Sequence[Run], vertices: Sequence[Number]) -> None:
+    """A gap in a plan would give wrong digits with a small bound, so the planner is not taken on trust."""
+    ends, starts = [start.at, *(run.end for run in runs)], [*(run.start.at for run in runs), *vertices[-1:]]
+    joined = all(end is following or (end - following).is_zero() for end, following in zip(ends, starts))
+    kinds = all(run.start == start if k == 0 else isinstance(run.start, Basis) for k, run in enumerate(runs))
+    if not (joined and kinds):
+        raise AssertionError("the planned steps do not join up; please report this as a bug")
 
 
 def _runs(

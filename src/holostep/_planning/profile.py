@@ -14,6 +14,7 @@ from holostep._series.local import LocalForm
 
 _MOST_TERMS = 1e15
 _LARGEST_LEAP = 6.0  # of the index of the largest term, from one circle to the next
+_MOST_CANCELLATION = 22.0
 _FAR = 200.0  # a singular point this many e-folds beyond the natural scale has no effect
 
 
@@ -66,7 +67,12 @@ class Profile:
         self._deficit = max(0.0, -delta.real)
         self._base = abs(delta) ** 2 / 4 + 0.25
         self.exponents = exponents = LocalExponents(rows, len(form.a), form.stride, delta, self.log_scale)
-        self._edge = log_radius - self.log_scale if log_radius - self.log_scale < _FAR else math.inf
+        # Where a leading coefficient of high degree cancels beyond what floats hold, the table ends as well.
+        edge = (
+            min([log_radius] + [(_MOST_CANCELLATION - size) / j for j, size, _ in rows[0] if j])
+            - self.log_scale
+        )
+        self._edge = edge if edge < _FAR else math.inf
         self._fine = resolution is not COARSE
         self._rays = exponents.rays(resolution.rays // form.stride, exponents.is_real and not self._fine)
         self._ring = len(self._rays)

@@ -131,6 +131,8 @@ class Site:
         Together such steps take about half its terms, each short, but for two solutions and with no symmetry.
         """
         shape = self._shape
+        if not shape.heights:
+            return math.inf
         top = shape.order * shape.stride
         heights = dict.fromkeys(range(shape.heights[0][0] if shape.stride == 1 else 2, top + 1), 8.0)
         dense = shape._replace(

@@ -18,6 +18,7 @@ _TINY = 1e-290  # added to every modulus, so that underflow rounds up
 _HUGE = 1e100
 _LARGEST_REMAINDER = 1 / 32
 _LOG2_E = 1 / math.log(2)
+_Quotients = tuple[float, list[float], list[float]]
 
 
 class Majorant:
@@ -26,10 +27,7 @@ class Majorant:
     __slots__ = ("_head_bits", "_pieces", "_sizes", "_tail_factor", "head", "resonance_bits")
 
     def __init__(self, form: LocalForm, h: Number) -> None:
-        a, b, c = _scaled_balls(form, h)
-        with working_precision(_precision(form)):
-            sizes = [_moduli(p) for p in (a, b, c)]
-            inverse_norm, beta, gamma = _quotient_majorants(a, b, c, sizes, _precision(form))
+        sizes, (inverse_norm, beta, gamma) = _coefficient_bounds(form, h)
         delta_size, deficit = _delta_bounds(form)
         beta_1, gamma_1 = sum(beta), sum(gamma)
         if not inverse_norm + beta_1 + gamma_1 + delta_size < _HUGE:
@@ -73,12 +71,22 @@ def _padded(bits: float) -> float:
     return bits * (1 + 1e-7) + 0.01
 
 
-def _precision(form: LocalForm) -> int:
-    return 64 + 8 * sum(map(bool, form.a[1:]))
+def _coefficient_bounds(form: LocalForm, h: Number) -> tuple[list[list[float]], _Quotients]:
+    """The moduli of a, b and c, and the majorants of the quotients. Near a multiple root, 1/a takes more bits."""
+    least = 64 + 8 * sum(map(bool, form.a[1:]))
+    for bits in (least, 4 * least, 16 * least):
+        rows = _scaled_balls(form, h, bits)
+        with working_precision(bits):
+            sizes = [_moduli(p) for p in rows]
+            if quotients := _quotient_majorants(rows, sizes):
+                return sizes, quotients
+    raise PrecisionError(
+        "The equation is not known well enough to keep this step clear of its singular points. "
+        "Give the coefficients more digits, or take shorter steps."
+    )
 
 
-def _scaled_balls(form: LocalForm, h: Number) -> list[list[acb]]:
-    bits = _precision(form)
+def _scaled_balls(form: LocalForm, h: Number, bits: int) -> list[list[acb]]:
     zero = acb(0)
     step = h.ball(bits)
     rows = [[x.ball(bits) if x else zero for x in p] for p in (form.a, form.b, form.c)]
@@ -95,13 +103,13 @@ def _moduli(balls: Sequence[acb]) -> list[float]:
     return [0.0 if x.is_zero() else float(x.abs_upper()) * (1 + 1e-12) + _TINY for x in balls]
 
 
-def _quotient_majorants(
-    a: list[acb], b: list[acb], c: list[acb], sizes: list[list[float]], bits: int
-) -> tuple[float, list[float], list[float]]:
+def _quotient_majorants(rows: list[list[acb]], sizes: list[list[float]]) -> _Quotients | None:
     """‖1/a‖ and polynomials that dominate the majorants of b/a and c/a on 0 ≤ r ≤ 1.
 
-    With aT = 1 - w and ‖w‖ < 1, p/a = pT/(1 - w). That also proves that a has no zero in the disc.
+    With aT = 1 - w and ‖w‖ < 1, p/a = pT/(1 - w). That also proves that a has no zero in the disc. None
+    means that the precision does not suffice.
     """
+    a, b, c = rows
     remainder = sum(sizes[0][1:])
     if not remainder:
         return 1.0, sizes[1], sizes[2]
@@ -111,15 +119,11 @@ def _quotient_majorants(
         length *= 2
         newton = (inverse + (inverse * defect.truncate(length))).truncate(length)
         inverse = acb_poly([x.mid() for x in newton.coeffs()])
-        with working_precision(bits + 4 * length.bit_length() * len(a)):
-            defect = 1 - leading * inverse
-        coefficients = defect.coeffs()
-        remainder = sum(_moduli(coefficients))
-        if length >= 64 and not sum(float(x.rad()) for x in coefficients) <= _LARGEST_REMAINDER / 2:
-            raise PrecisionError(
-                "The equation is not known well enough to keep this step clear of its singular points. "
-                "Give the coefficients more digits, or take shorter steps."
-            )
+        defect = 1 - leading * inverse
+        moduli = _moduli(defect.coeffs())
+        remainder = sum(moduli)
+        if length >= 16 and not sum(moduli[:length]) <= _LARGEST_REMAINDER / 2:  # these should all be zero
+            return None
     factor = 1 / (1 - remainder)
     beta, gamma = ([factor * x for x in _moduli((acb_poly(p) * inverse).coeffs())] for p in (b, c))
     return factor * sum(_moduli(inverse.coeffs())), beta, gamma

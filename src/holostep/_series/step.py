@@ -182,7 +182,7 @@ def _ordinary_columns(sums: _Sums, form: LocalForm) -> list[_Pair]:
 def _basis_seeds(form: LocalForm, wanted: tuple[bool, bool]) -> list[Seed]:
     """(A₀, A₁) = (1, 0) and (0, 1). With a stride, they use different indices and are summed apart."""
     one, zero = acb(1), acb(0)
-    if form.stride > 1:
+    if form.stride > 1 or not any(wanted):
         return [Seed(first, [[one]]) for first in (0, 1) if wanted[first]]
     return [Seed(0, [column for column, use in zip(([one, zero], [zero, one]), wanted) if use])]
 
