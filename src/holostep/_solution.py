@@ -17,7 +17,8 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._comparison import DEFAULT_ROW_SECONDS, Comparison, compare
 from holostep._continuation.evaluate import evaluate, plan_evaluation
-from holostep._continuation.integral import Factor, integrate
+from holostep._continuation.factor import Factor
+from holostep._continuation.integral import integrate
 from holostep._continuation.job import Job, Options
 from holostep._continuation.layout import Course
 from holostep._continuation.many import evaluate_many
@@ -141,18 +142,18 @@ class Solution:
             )
         first, last, factor = to_number(a, "a"), to_number(b, "b"), to_weight(weight, parameters)
         solutions = [self] if times is None else [self, times]
-        avoided = (
-            obstacles([x._operator for x in solutions], factor) if isinstance(via, str) else self._operator
-        )
+        side = via if isinstance(via, str) else ""
+        avoided = obstacles([x._operator for x in solutions], factor) if side else self._operator
         path = [first, *path_vertices(avoided, first, last, via)]
-        side = via if isinstance(via, str) else ()
-        factors = [Factor(x._operator, x._start, tuple(x._vertices(first, side)[:-1])) for x in solutions]
+        factors = [
+            Factor(x._operator, x._start, tuple(x._vertices(first, side or ())[:-1]), side) for x in solutions
+        ]
         describe = partial(
             self._problem,
             "integrate",
             digits,
             path=path,
-            factors=[[x.operator, x.start, list(x.via)] for x in factors],
+            factors=[[x.operator, x.start, list(x.via), side] for x in factors],
             weight=factor.numbers(),
         )
         with Job(**options).running(describe) as job:

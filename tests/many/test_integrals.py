@@ -10,7 +10,8 @@ from mpmath import mp
 
 import holostep as hs
 from holostep._algebra.number import Exact
-from holostep._continuation.integral import Factor, integral_at
+from holostep._continuation.factor import Factor
+from holostep._continuation.integral import integral_at
 from holostep._continuation.job import Job
 
 ONE = hs.Equation(1, 0, 0).solution(0, 1, 0)
@@ -126,6 +127,48 @@ def test_weights(a, b, weight, via, truth):
         assert isinstance(result.value, mp.mpf)
 
 
+@pytest.mark.parametrize(
+    ("a", "b", "weight", "truth"),
+    [
+        ("-1+1e-30i", "-1-i", "sqrt(z)", "-2/3*((-1-i)^(3/2)+(-1+1e-30i)^(3/2))"),
+        ("-1-1e-30i", "-1+i", "sqrt(z)", "-2/3*((-1+i)^(3/2)+(-1-1e-30i)^(3/2))"),
+        (-1, "-1-i", "sqrt(z)", "2/3*((-1-i)^(3/2)-i)"),
+        (-1, "-1-i", "(1/z)^(1/2)", "2*(sqrt(-1-i)+i)"),
+        (0, 1, "z*(-1-i*z^2)^(1/2)", "i/3*((-1-i)^(3/2)-i)"),  # leaves the cut only in second order
+        # The base starts just above its cut, and crosses it at z = 1e-30.
+        (0, 1, "(-1+1e-30i-2i*z)*(z*(-1+1e-30i-i*z))^(1/2)", "-2/3*(-1+1e-30i-i)^(3/2)"),
+    ],
+)
+def test_a_power_is_principal_at_the_very_start_however_near_its_cut(a, b, weight, truth):
+    assert_value(ONE.integrate(a, b, 30, weight=weight), truth, 30)
+
+
+@pytest.mark.parametrize(("order", "value", "slope", "truth"), [(1, 0, 1, "4/15"), (2, 1, 0, "16/15")])
+def test_an_elementary_solution_is_proved_regular_at_both_ends(order, value, slope, truth):
+    """The associated Legendre functions z·√(1 - z²) and 1 - z²."""
+    psi = hs.Equation("(1-z^2)^2", "-2z*(1-z^2)", f"6*(1-z^2)-{order**2}").solution(0, value, slope)
+    assert_value(psi.integrate(-1, 1, 30, times=psi), truth, 30)
+
+
+def test_a_proved_zero_at_an_ordinary_end_cancels_a_pole():
+    line = hs.Equation(1, 0, 0).solution(0, "1/3", "-1/7")
+    assert_value(line.integrate(0, "7/3", 30, weight="1/(7/3-z)"), "1/3", 30)
+
+
+@pytest.mark.parametrize(("side", "truth"), [("above", "-2/3*i"), ("below", "2/3*i")])
+def test_a_side_decides_how_a_singular_first_point_is_passed(side, truth):
+    root = hs.Equation("2z", 1, 0).solution(1, 1, "1/2")
+    assert_value(root.integrate(0, -1, 25, via=side), truth, 25)
+
+
+def test_uncertain_parameters_of_the_weight():
+    with precisely(30):
+        two, zero = arb(2, 1e-35), arb(0, 1e-35)
+    assert_value(ONE.integrate(0, 1, 20, weight="z^a", parameters={"a": two}), "1/3", 20)
+    with pytest.raises(hs.PrecisionError, match="cannot be told from zero"):
+        ONE.integrate(0, 1, 20, weight="(a+z)/z", parameters={"a": zero})
+
+
 def test_a_zero_of_the_solution_cancels_a_pole_of_the_weight():
     psi = sine()
     with precisely(30):
@@ -216,6 +259,8 @@ def test_uncertain_inputs_bring_their_uncertainty():
         (GAUSS.frobenius(0), 0, 2, {}, hs.SingularPathError, "singular point of the equation"),
         (sine(), -1, 1, {"times": bessel(0)}, hs.SingularPathError, "meets 0"),
         (LEGENDRE_2.solution(0, 1, 1), 1, 2, {}, hs.SingularPathError, "opposite"),
+        (LEGENDRE_2.solution(0, 1, 1), 2, 3, {"via": ["1+i"]}, hs.SingularPathError, "only after"),
+        (LEGENDRE_2.solution(0, "-1/2", 0), 0, 1, {"weight": "1/(1-z)"}, hs.InputError, "diverges at 1"),
         (hs.Equation("z^3", 0, 1).solution(1), 1, 0, {}, hs.InputError, "irregular"),
         (sine(), 0, 1, {"weight": "1+sqrt(z)"}, hs.InputError, "one by one"),
         (sine(), 0, 1, {"weight": "exp(z)"}, hs.InputError, "exp is taken of the variable"),

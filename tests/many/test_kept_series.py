@@ -77,7 +77,7 @@ def test_the_error_term_of_a_singular_integral_covers_the_worst_series(logarithm
 @given(st.sampled_from(["-1/2", "7/3", "-11/2", "2i+1/3"]), st.integers(8, 60), st.sampled_from([1, -1]))
 def test_the_series_of_a_weight_holds_at_the_edge_of_its_disc(exponent, bits, x):
     branch = Branch(to_weight(f"(z+2)^({exponent})"))
-    series = branch.local(ZERO, ONE, branch.start_at(ZERO), bits, False).series
+    series = branch.local(ZERO, ONE, branch.start_at(ZERO, ONE), bits, False).series
     with precisely(30):
         miss = series.polynomial(acb(x)) - acb(2 + x) ** ball(exponent)
         assert miss.abs_lower() <= series.error.abs_upper()

@@ -66,7 +66,8 @@ def end_integral(piece: Piece, weight: LocalWeight, factors: Sequence[Sequence[T
         nu = sum((term.branch.exponent for term in terms), ZERO)
         exponent = nu + weight.exponent
         if not converges(exponent):
-            is_present = rank == 0 and not any(term.coefficient.contains(0) for term in terms)
+            leading = [weight.series.polynomial[0], *(term.coefficient for term in terms)]
+            is_present = rank == 0 and not any(x.contains(0) for x in leading)
             raise _divergence(piece.first, exponent, is_present)
         series = [weight.series]
         for term in terms:

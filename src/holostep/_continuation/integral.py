@@ -98,7 +98,7 @@ def _piece_integral(task: _Task) -> tuple[acb, int]:
 
 def _without_absent(factor: Factor, terms: list[Term], end: Number) -> list[Term]:
     """Drops ψ₋ where the solution is proved to be elementary, with the exponent of ψ₊ at this end."""
-    if len(terms) < 2 or not terms[1].coefficient.contains(0):
+    if len(terms) < 2 or not terms[1].coefficient.contains(0) or isinstance(factor.start, Basis):
         return terms
     exponent = exponent_at(factor.operator, factor.start, end)
     return terms[:1] if exponent is not None and (exponent - terms[0].branch.exponent).is_zero() else terms

@@ -20,7 +20,7 @@ from holostep._algebra.roots import roots
 from holostep._algebra.symbolic import is_symbolic, symbolic_tree
 from holostep._algebra.tokens import Text
 from holostep._errors import InputError
-from holostep._planning.geometry import polar, principal_angle
+from holostep._planning.geometry import polar
 from holostep._series.expansion import Series, ball_polynomial
 from holostep._series.step import branch_power
 
@@ -90,7 +90,7 @@ def _without_powers(tree: Node, outer: Number, evaluator: Evaluator, powers: lis
         exponent = _HALF if (tree.kind, tree.value) == ("call", "sqrt") else None
     if exponent is None:
         return tree
-    if exponent.as_integer() is not None:
+    if not exponent.uncertain and exponent.as_integer() is not None:
         inner = _without_powers(tree.children[0], outer * exponent, evaluator, powers)
         return tree._replace(children=(inner, tree.children[1]))
     base = evaluator.rational_function(tree.children[0])
@@ -134,13 +134,12 @@ class Branch:
         self._leads: list[tuple[Number, Number, float]] = []
         self.is_real = all(x.is_real for x in weight.numerator)
 
-    def start_at(self, probe: Number) -> list[float]:
-        """Makes every power principal at the point. Returns the arguments of the factors z - place there."""
-        angles = [cmath.phase(polar(probe - place)[1]) for place in self.places]
+    def start_at(self, point: Number, direction: Number) -> list[float]:
+        """Makes every power principal where a path leaves the point. Returns the arguments of z - place there."""
+        angles = [_phase(direction if (point - x).is_zero() else point - x) for x in self.places]
         for (base, exponent), found in zip(self._weight.powers, self._roots):
-            top, bottom = (polynomial.evaluate(p, probe) for p in base[:2])
             is_whole = isinstance(exponent, Exact) and exponent.as_integer() is not None
-            angle = 0.0 if is_whole else principal_angle(top / bottom)
+            angle = 0.0 if is_whole else _leaving_angle(base, point, direction)
             turns = sum(count * angles[index] for index, count in found)
             self._leads.append((base.numerator[-1] / base.denominator[-1], exponent, angle - turns))
             is_real = all(x.is_real for x in (*base.numerator, *base.denominator, exponent))
@@ -148,34 +147,26 @@ class Branch:
         return angles
 
     def turned(self, angles: Sequence[float], old: Number, new: Number) -> list[float]:
-        """The arguments after a move within a disc that holds no place, or straight to a place."""
+        """The arguments after a move within a disc that holds no place, or straight to or from a place."""
         return [
-            angle if (new - place).is_zero() else angle + cmath.phase(polar((new - place) / (old - place))[1])
-            for angle, place in zip(angles, self.places)
+            angle if (new - x).is_zero() or (old - x).is_zero() else angle + _phase((new - x) / (old - x))
+            for angle, x in zip(angles, self.places)
         ]
-
-    def exponent_at(self, point: Number) -> Number:
-        zeros = polynomial.valuation(polynomial.cleaned(polynomial.shift(self._weight.numerator, point)))
-        return (
-            sum((order for place, order in zip(self.places, self._orders) if (point - place).is_zero()), ZERO)
-            + zeros
-        )
 
     def local(
         self, centre: Number, radius: Exact, angles: Sequence[float], bits: int, is_end: bool
     ) -> LocalWeight:
         """Every place but the centre must be over twice the radius away. At an end, zeros join the exponent."""
         shifted = polynomial.shift(self._weight.numerator, centre)
-        if is_end:
-            shifted = polynomial.cleaned(shifted)
-            shifted = shifted[polynomial.valuation(shifted) :]
+        zeros, shifted = _split_zeros(shifted) if is_end else (0, shifted)
         terms = ball_polynomial([(x * radius**k).ball(bits) for k, x in enumerate(shifted)])
         series, own_angle = Series(terms, arb(0)), 0.0
+        own_order: Number = ZERO
         scales = [branch_power(lead, exponent, angle, bits) for lead, exponent, angle in self._leads]
         for place, order, angle in zip(self.places, self._orders, angles):
             offset = centre - place
             if is_end and offset.is_zero():
-                own_angle = angle
+                own_order, own_angle = order, angle
                 continue
             scales.append(branch_power(offset, order, angle, bits))
             factor = _binomial_series(order, radius / offset, bits)
@@ -183,7 +174,7 @@ class Branch:
                 series = series.times(factor)
         with working_precision(bits):
             series = series.scaled(math.prod(scales, start=acb(1)))
-        return LocalWeight(self.exponent_at(centre) if is_end else ZERO, own_angle, series)
+        return LocalWeight(own_order + zeros, own_angle, series)
 
     def _place_index(self, root: Number) -> int:
         for index, place in enumerate(self.places):
@@ -195,6 +186,36 @@ class Branch:
         self.places.append(root)
         self._orders.append(ZERO)
         return len(self.places) - 1
+
+
+def _phase(number: Number) -> float:
+    return cmath.phase(polar(number)[1])
+
+
+def _split_zeros(p: Polynomial) -> tuple[int, Polynomial]:
+    """(k, q) with p = tᵏ q, for the largest k that can be proved."""
+    p = polynomial.cleaned(p)
+    zeros = polynomial.valuation(p)
+    return zeros, p[zeros:]
+
+
+def _leaving_angle(base: RationalFunction, point: Number, direction: Number) -> float:
+    """The limit of the principal argument of base(point + s·direction), as s falls to 0."""
+    top, bottom = (
+        _split_zeros(tuple(x * direction**k for k, x in enumerate(polynomial.shift(p, point))))[1]
+        for p in base[:2]
+    )
+    angle = _phase(top[0] / bottom[0])
+    if abs(angle) < 3:
+        return angle
+    # For real s, top·conj(bottom) has the argument of the base. Its first term off the axis decides the side.
+    for term in polynomial.multiply(top, tuple(x.conjugate() for x in bottom)):
+        side = 0 if term.is_real else term.imag_part().sign()
+        if side is None:
+            raise undecided(f"the path leaves {point} above or below the cut of a power in the weight")
+        if side:
+            return side * abs(angle)
+    return math.pi
 
 
 def _binomial_series(exponent: Number, ratio: Number, bits: int) -> Series:
