@@ -49,7 +49,7 @@ def test_a_direct_sum_comes_near_a_multiple_root_of_exact_data():
 
 
 def test_a_leading_coefficient_of_high_degree_is_planned_sensibly():
-    assert hs.Equation("1 - z^120", "z", 1).solution().plan("2 + i/50", 20).seconds < 10
+    assert hs.Equation("1 - z^150", "z", 1).solution().plan("2 + i/100", 20).seconds < 10
 
 
 @pytest.mark.parametrize(("z", "texts"), [("4.5", ("4", "5", "4.5")), ("0.25", ("0.2", "0.3", "0.25"))])

@@ -14,7 +14,7 @@ from holostep._series.local import LocalForm
 
 _MOST_TERMS = 1e15
 _LARGEST_LEAP = 6.0  # of the index of the largest term, from one circle to the next
-_MOST_CANCELLATION = 22.0
+_MOST_CANCELLATION = 16.0
 _FAR = 200.0  # a singular point this many e-folds beyond the natural scale has no effect
 
 
@@ -57,6 +57,10 @@ class Profile:
         #: The radius at which the equation starts to matter. Floats are in this unit, so none overflows.
         self.log_scale = min([-size / j for row in rows for j, size, _ in row if j], default=math.inf)
         self.log_radius = log_radius
+        #: Beyond this radius, a leading coefficient of high degree cancels more than floats hold.
+        self.log_horizon = min(
+            [(_MOST_CANCELLATION - size) / j for j, size, _ in rows[0] if j], default=math.inf
+        )
         self._circles: list[_Circle] = []
         if self.log_scale == math.inf:
             return
@@ -67,11 +71,7 @@ class Profile:
         self._deficit = max(0.0, -delta.real)
         self._base = abs(delta) ** 2 / 4 + 0.25
         self.exponents = exponents = LocalExponents(rows, len(form.a), form.stride, delta, self.log_scale)
-        # Where a leading coefficient of high degree cancels beyond what floats hold, the table ends as well.
-        edge = (
-            min([log_radius] + [(_MOST_CANCELLATION - size) / j for j, size, _ in rows[0] if j])
-            - self.log_scale
-        )
+        edge = min(log_radius, self.log_horizon) - self.log_scale
         self._edge = edge if edge < _FAR else math.inf
         self._fine = resolution is not COARSE
         self._rays = exponents.rays(resolution.rays // form.stride, exponents.is_real and not self._fine)

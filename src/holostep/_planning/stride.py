@@ -50,6 +50,8 @@ class _Prices:
     def _price(self, log_length: float) -> float:
         if self.log_ratio(log_length) > (_LOG_WIDEST_ACROSS if self._two_sided else LOG_WIDEST):
             return math.inf
+        if log_length - self._two_sided * _LN2 > self._site.profile.log_horizon - 0.4:
+            return math.inf
         found = self._site.estimate(
             self._log_reach(log_length), self._direction, rough=True, two_sided=self._two_sided
         )
