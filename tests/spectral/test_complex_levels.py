@@ -39,3 +39,23 @@ def test_broken_pt_symmetry_gives_a_conjugate_pair():
         # The solutions are Airy functions, and their determinant at the two walls vanishes.
         first, last = (mp.cbrt(30j) * (x - upper.value / 30j) for x in (-1, 1))
         assert abs(mp.airyai(first) * mp.airybi(last) / (mp.airybi(first) * mp.airyai(last)) - 1) < 1e-27
+
+
+def test_a_double_eigenvalue_is_found_but_not_certified(monkeypatch):
+    monkeypatch.setattr("holostep._spectral.complex_levels._MOST_PROOFS", 1)
+    # Two levels of this sextic are 3b ± 2√(b² + 2), and they merge at b = i√2.
+    operator = hs.Schrodinger("x^6+2*b*x^4+(b^2-7)*x^2", parameters={"b": "i*sqrt(2)"})
+    result = operator.eigenvalue_near("4.2i", 10)
+    assert not result.certified
+    with mp.workdps(40):
+        assert abs(result.value - 3j * mp.sqrt(2)) <= result.error < 1e-10
+
+
+def test_a_close_pair_is_told_apart():
+    symmetric = hs.Schrodinger("(1-x^2)^2", s="1/20")
+    result = hs.Schrodinger("(1-x^2)^2+1e-30*i*x", s="1/20").eigenvalue_near(0.1, 25)
+    assert result.certified
+    with mp.workdps(50):
+        assert (
+            min(abs(result.value - symmetric.eigenvalue(n, 40).value) for n in (0, 1)) <= result.error + 1e-40
+        )

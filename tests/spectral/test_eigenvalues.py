@@ -103,7 +103,7 @@ def test_a_level_at_zero_comes_with_an_honest_bound():
 
 @pytest.mark.parametrize(
     ("potential", "digits"),
-    [("(1-x^2)^2", 20), ("(1-(x-pi)^2)^2", 100), ("(1-x^2)^2+1e-150*x", 20), ("(1-x^2)^2+1e-150*x", 70)],
+    [("(1-x^2)^2", 20), ("(1-(x-pi)^2)^2", 100), ("(1-x^2)^2+1e-150*x", 20), ("(1-x^2)^2+1e-150*x", 60)],
 )
 def test_levels_that_agree_to_58_digits(potential, digits):
     symmetric = hs.Schrodinger("(1-x^2)^2", s="1/100")

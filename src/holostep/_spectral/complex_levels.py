@@ -23,7 +23,8 @@ from holostep._spectral.marks import too_uncertain
 _SAMPLES = 16
 _MOST_CIRCLES = 24
 _GUARD_BITS = 24
-_MOST_PROOFS = 4
+_MOST_PROOFS = 3
+_MOST_ITERATIONS = 120
 
 
 class _Wronskian:
@@ -48,7 +49,7 @@ class _Wronskian:
         with working_precision(bits + 16):
             return wronskian(*pairs)
 
-    def differences(self, energies: list[Exact], bits: float, accuracy: float) -> list[acb] | None:
+    def differences(self, energies: list[Number], bits: float, accuracy: float) -> list[acb] | None:
         """The values, with the difference of the first two good to `accuracy` bits. Learns what cancels."""
         for _ in range(6):
             values = [self(energy, bits) for energy in energies]
@@ -101,7 +102,7 @@ def _search(hamiltonian: Hamiltonian, energy: Exact, job: Job) -> tuple[Exact, f
     function = _Wronskian(hamiltonian, energy, job)
     small = Exact(two_to(function.spacing - 16))
     energy = energy.rounded(math.floor(function.spacing) - 40)
-    values = function.differences([energy, energy + small, energy - small], 48, 40)  # type: ignore[list-item]
+    values = function.differences([energy, energy + small, energy - small], 48, 40)
     if values is None:
         return None
     with working_precision(128):
@@ -161,10 +162,13 @@ def _smallest_root(series: list[acb], radius: float) -> Exact | None:
 def _polish(
     hamiltonian: Hamiltonian, energy: Exact, linear: float, bits: int, job: Job
 ) -> tuple[acb, bool] | None:
-    """Newton's method at doubling precision. `error` and `goal` are log₂ of distances."""
-    function, error, proofs = _Wronskian(hamiltonian, energy, job), linear - 12, 0
-    first = energy
-    for _ in range(60 + 2 * bits):
+    """Newton's method at doubling precision, or Muller's while two zeros look like one.
+
+    `error`, `moved` and `goal` are log₂ of distances.
+    """
+    function, first, furthest = _Wronskian(hamiltonian, energy, job), energy, linear + 5
+    error, last_moved, paired, proofs = linear - 12, math.inf, False, 0
+    for _ in range(_MOST_ITERATIONS):
         if energy.log2_abs() > error + 1:
             goal = min(energy.log2_abs() - bits - 2, linear - (64 << proofs))
         else:
@@ -172,25 +176,43 @@ def _polish(
         error = max(math.floor(error), math.floor(goal))
         if hamiltonian.is_pt_symmetric and energy.imag_part().log2_abs() < error - 2:
             energy = energy.real_part()
-        depth, gain = linear - error, min(linear - error, error - goal) + 8
+        depth, gain = linear - error, max(min(linear - error, error - goal), 0) + 16
         offset = Exact(two_to(error))
-        values = function.differences([energy, energy + offset], depth + gain, gain)  # type: ignore[list-item]
+        values = function.differences(
+            [energy + offset * k for k in (0, 1, -1)[: 2 + paired]], depth + gain, gain
+        )
         if values is None:
             return None
         with working_precision(math.ceil(depth + gain) + 64):
-            step = midpoint(values[0] / (values[0] - values[1])) * offset
+            share, apart = _muller(values) if paired else (values[0] / (values[0] - values[1]), -math.inf)
+        step = midpoint(share) * offset
         moved = step.log2_abs()
         if error <= goal:
-            if _holds_one_zero(function, energy, values, error, linear):
+            if not paired and _holds_one_zero(function, energy, values, error, linear):
                 return _disc(energy, offset, hamiltonian.is_pt_symmetric and energy.is_real), True
             if moved < error - 3 and (proofs := proofs + 1) == _MOST_PROOFS:
                 return _disc(energy, offset, False), False
-        error = max(moved + max(moved, error) - linear + 4, error - gain + 4)
-        error = min(error, linear - 12)
-        energy = (energy + step).rounded(math.floor(max(error, goal)) - 8)
-        if (energy - first).log2_abs() > linear + 5:
+        if paired:
+            apart, error = apart + error, max(1.5 * max(moved, error) - linear / 2 + 1, error - gain / 2)
+            if apart > error + 12:
+                paired, linear = False, apart
+        elif 0.6 < last_moved - moved < 1.4 and moved < linear - 6:  # Newton's steps halve near a double zero
+            paired, error = True, moved
+        else:
+            error = min(max(moved + max(moved, error) - linear + 4, error - gain + 4), linear - 12)
+        energy, last_moved = (energy + step).rounded(math.floor(max(error, goal)) - 8), moved
+        if (energy - first).log2_abs() > furthest:
             return None
     return None
+
+
+def _muller(values: list[acb]) -> tuple[acb, float]:
+    """The nearer root of the parabola through the values at 0, 1 and -1, and log₂ of its distance to the other."""
+    value, ahead, behind = (each.mid() for each in values)
+    slope, bend = (ahead - behind) / 2, (ahead - 2 * value + behind) / 2
+    root = (slope * slope - 4 * value * bend).mid().sqrt()
+    larger = max(slope + root, slope - root, key=lambda z: centre(abs(z)))
+    return -2 * value / larger, log2_centre(abs(root)) - log2_centre(abs(bend))
 
 
 def _holds_one_zero(
