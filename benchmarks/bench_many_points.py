@@ -43,9 +43,8 @@ def peak_megabytes() -> float:
 
 
 def integral_rows() -> Iterator[Row]:
-    psi = airy()
-
     def ours() -> hs.Result:
+        psi = airy()  # so that its initial values are worked out again too
         return psi.integrate(-7, 3, 200, times=psi)
 
     def remembered() -> mp.mpf:

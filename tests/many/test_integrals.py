@@ -41,6 +41,8 @@ def assert_value(result, text, digits):
         (3, "-pi", ("2i",), 30),
         ("1-2i", "sqrt(2)+i", (), 50),
         (15, 40, (), 20),
+        ("-3-4i", "3+4i", (), 200),  # the ends lie on the edge of the disc
+        (-5, "5-1e-300", (), 200),
         (-60, 0, (), 10),
         (1, "1+1e-70", (), 20),
     ],

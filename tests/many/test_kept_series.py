@@ -11,11 +11,10 @@ from holostep._algebra.number import ONE, ZERO, Exact
 from holostep._continuation.weight import Branch, to_weight
 from holostep._series.expansion import (
     OrdinaryExpansion,
-    Series,
     SingularExpansion,
-    ball_polynomial,
     combined,
     local_solutions,
+    series_of,
 )
 from holostep._series.quadrature import ordinary_integral, singular_integral
 from holostep._series.start import Basis, Frobenius
@@ -65,10 +64,21 @@ def test_the_integral_of_a_product_holds(tolerance):
         assert found.contains(acb(arb(5).sin() ** 2 - arb(2).sin() ** 2) / 10)
 
 
+@pytest.mark.parametrize("centre", [0, "1/2", "1+i"])
+def test_the_norm_of_a_series_bounds_its_terms(centre):
+    u, v = (f.series[0] for f in local_solutions(airy()._operator, Basis(number(centre)), Exact(3), -40))
+    with precisely(30):
+        weight = series_of([acb(1, -2), acb(-3)], arb(0))
+        for series in (u, v, weight, u.plus(v.scaled(acb(2, 3))), u.times(v).times(weight)):
+            total = sum(abs(term) for term in series.polynomial.coeffs())
+            assert not total > series.norm.abs_upper()
+            assert series.norm < 10 * total
+
+
 @pytest.mark.parametrize("logarithms", [0, 1, 2])
 def test_the_error_term_of_a_singular_integral_covers_the_worst_series(logarithms):
     """All of the error sits in the first term, where it counts most: ∫₀¹ t^(-3/4) logᵏ t dt = 4, -16, 128."""
-    nothing = Series(ball_polynomial([]), arb(0))
+    nothing = series_of([], arb(0))
     series = [nothing] * logarithms + [nothing._replace(error=arb(1))]
     found = singular_integral(series, number("-3/4"), ONE, acb(0), ONE, BITS)
     assert found.contains((4, -16, 128)[logarithms])

@@ -14,7 +14,7 @@ from holostep._continuation.pieces import Piece
 from holostep._continuation.weight import LocalWeight
 from holostep._errors import InputError, PrecisionError
 from holostep._planning.geometry import principal_angle
-from holostep._series.expansion import LocalSolution, Pair, Series, SingularExpansion, coordinates_in
+from holostep._series.expansion import LocalSolution, Pair, SingularExpansion, coordinates_in
 from holostep._series.quadrature import log_product, singular_integral
 from holostep._series.start import Frobenius
 from holostep._series.step import branch_log, branch_power
@@ -41,9 +41,8 @@ def end_terms(
         return [Term(acb(1), branches[0])]
     if operator.singularity_at(disc.start.at) is None:
         lower, odd = branches  # radius·odd(x) = t·odd(x)/x, and the first term of `odd` is exactly zero
-        upper = LocalSolution(
-            ONE, (Series(odd.series[0].polynomial.right_shift(1), odd.series[0].error),), False
-        )
+        (series,) = odd.series
+        upper = LocalSolution(ONE, (series._replace(polynomial=series.polynomial.right_shift(1)),), False)
         terms = [Term(values[1], upper), Term(values[0], lower)]
     else:
         offset = gate - disc.start.at

@@ -44,6 +44,17 @@ class Piece(NamedTuple):
         return sum(disc.seconds + 2 * disc.keeping_seconds for disc in self.discs)
 
 
+def _tightened(piece: Piece) -> Piece:
+    """With the least radius of four bits that holds exact ends. It saves terms, and most where x = ±1."""
+    offsets = [end - piece.centre for end in (piece.first, piece.last)]
+    squares = [x.re**2 + x.im**2 for x in offsets if isinstance(x, Exact)]
+    if len(squares) < 2:
+        return piece
+    unit = dyadic(1, math.floor(max(x.log2_abs() for x in offsets)) - 3)
+    radius = Exact(min((math.isqrt(math.ceil(max(squares) / unit**2) - 1) + 1) * unit, piece.radius.re))
+    return piece._replace(discs=tuple(disc._replace(radius=radius) for disc in piece.discs))
+
+
 def marker(place: Number) -> Operator:
     """An operator whose one singular point is the place, for the geometry that operators have."""
     return Operator((-place, ONE), (), (ONE,))
@@ -120,7 +131,7 @@ class Cover:
                 discs, reaches = self._discs([Basis(centre)] * len(self._surveyors), log_radius)
                 piece = Piece(segment.point(low), segment.point(high), discs)
                 if reaches:
-                    yield self._counted(piece)
+                    yield self._counted(_tightened(piece))
                     continue
                 log_parts = log_radius - min(disc.radius.log2_abs() for disc in discs) * LN2
                 count = math.exp(min(log_parts, 600))

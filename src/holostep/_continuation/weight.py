@@ -21,7 +21,7 @@ from holostep._algebra.symbolic import is_symbolic, symbolic_tree
 from holostep._algebra.tokens import Text
 from holostep._errors import InputError
 from holostep._planning.geometry import polar
-from holostep._series.expansion import Series, ball_polynomial
+from holostep._series.expansion import Series, series_of
 from holostep._series.step import branch_power
 
 _HALF = Exact(1) / Exact(2)
@@ -159,8 +159,8 @@ class Branch:
         """Every place but the centre must be over twice the radius away. At an end, zeros join the exponent."""
         shifted = polynomial.shift(self._weight.numerator, centre)
         zeros, shifted = _split_zeros(shifted) if is_end else (0, shifted)
-        terms = ball_polynomial([(x * radius**k).ball(bits) for k, x in enumerate(shifted)])
-        series, own_angle = Series(terms, arb(0)), 0.0
+        terms = [(x * radius**k).ball(bits) for k, x in enumerate(shifted)]
+        series, own_angle = series_of(terms, arb(0)), 0.0
         own_order: Number = ZERO
         scales = [branch_power(lead, exponent, angle, bits) for lead, exponent, angle in self._leads]
         for place, order, angle in zip(self.places, self._orders, angles):
@@ -235,5 +235,5 @@ def _binomial_series(exponent: Number, ratio: Number, bits: int) -> Series:
             factor = rho * (alpha - (n - 1)) / n
             term, modulus = term * factor, modulus * factor.abs_upper()
             if modulus < tolerance and (q := reach * ((n + size) / (n + 1)).max(1)) < 0.9:
-                return Series(ball_polynomial(terms), modulus / (1 - q))
+                return series_of(terms, modulus / (1 - q))
             terms.append(term)

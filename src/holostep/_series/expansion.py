@@ -27,30 +27,24 @@ BallPolynomial: TypeAlias = "arb_poly | acb_poly"  # real ones multiply twice as
 class Series(NamedTuple):
     """A power series Σ (pₘ + eₘ) xᵐ on |x| ≤ 1, with pₘ in the balls of `polynomial` and Σ|eₘ| ≤ `error`.
 
-    The methods round to the working precision. Those from `local_solutions`, and their linear
-    combinations, also have Σ m|eₘ| ≤ `error`.
+    Σ|pₘ| ≤ `norm`. The methods round to the working precision. Series from `local_solutions`, and their
+    linear combinations, also have Σ m|eₘ| ≤ `error`.
     """
 
     polynomial: BallPolynomial
     error: arb
+    norm: arb
 
     def plus(self, other: "Series") -> "Series":
-        return Series(self.polynomial + other.polynomial, self.error + other.error)
+        return Series(self.polynomial + other.polynomial, self.error + other.error, self.norm + other.norm)
 
     def scaled(self, factor: acb) -> "Series":
-        scalar = factor.real if factor.imag.is_zero() else factor
-        return Series(self.polynomial * scalar, self.error * factor.abs_upper())
+        scalar, size = factor.real if factor.imag.is_zero() else factor, factor.abs_upper()
+        return Series(self.polynomial * scalar, self.error * size, self.norm * size)
 
     def times(self, other: "Series") -> "Series":
-        spill = self._spill(other)
-        error = spill + (spill if other is self else other._spill(self)) + self.error * other.error
-        return Series(self.polynomial * other.polynomial, error)
-
-    def _spill(self, other: "Series") -> arb:
-        """A bound of the norm of this polynomial times the error of the other series."""
-        if other.error.is_zero():
-            return other.error
-        return other.error * sum([term.abs_upper() for term in self.polynomial.coeffs()], arb(0))
+        error = self.norm * other.error + (other.norm + other.error) * self.error
+        return Series(self.polynomial * other.polynomial, error, self.norm * other.norm)
 
 
 class LocalSolution(NamedTuple):
@@ -61,8 +55,11 @@ class LocalSolution(NamedTuple):
     is_real: bool
 
 
-def ball_polynomial(terms: list[acb]) -> BallPolynomial:
-    return arb_poly([x.real for x in terms]) if all(x.imag.is_zero() for x in terms) else acb_poly(terms)
+def series_of(terms: list[acb], error: arb) -> Series:
+    is_real = all(x.imag.is_zero() for x in terms)
+    with working_precision(53):
+        norm = sum([x.abs_upper() for x in terms], arb(0))
+    return Series(arb_poly([x.real for x in terms]) if is_real else acb_poly(terms), error, norm)
 
 
 def error_ball(bound: arb, is_real: bool = False) -> acb:
@@ -134,25 +131,28 @@ def _kept(summation: Summation, form: LocalForm, column: int) -> LocalSolution:
     chunks = summation.chunks or []
     finest = min(chunk.unit for chunk in chunks)
 
-    def real_polynomial(part: int) -> arb_poly:
+    # The bound holds for the real and the imaginary parts apart, so twice it holds for the terms.
+    error = arb((1, math.ceil(summation.state.error_bits) + (not is_real)))
+
+    def real_polynomial(part: int) -> tuple[arb_poly, int]:
+        """With the sum of the moduli of its terms, in the finest unit."""
         lane, terms = column * len(parts) + parts.index(part), [0] * summation.state.index
         for first, unit, lanes in chunks:
             last, lift = first + len(lanes[lane]) * form.stride, unit - finest
             terms[first : last : form.stride] = [int(term << lift) for term in lanes[lane]]
         integers = fmpz_poly(terms)
         with working_precision(integers.height_bits() + 8):
-            return arb_poly(integers) * arb((1, finest))
+            return arb_poly(integers) * arb((1, finest)), sum(map(abs, terms))
 
-    def polynomial(part: int) -> BallPolynomial:
+    def series(part: int) -> Series:
+        real, norm = real_polynomial(part)
         if is_real:
-            return real_polynomial(part)
-        real, imaginary = (real_polynomial(part | unit).coeffs() for unit in (REAL, IMAGINARY))
-        return acb_poly(list(starmap(acb, zip_longest(real, imaginary, fillvalue=arb(0)))))
+            return Series(real, error, arb((norm, finest)))
+        imaginary, more = real_polynomial(part | IMAGINARY)
+        terms = starmap(acb, zip_longest(real.coeffs(), imaginary.coeffs(), fillvalue=arb(0)))
+        return Series(acb_poly(list(terms)), error, arb((norm + more, finest)))
 
-    # The bound holds for the real and the imaginary parts apart, so twice it holds for the terms.
-    error = arb((1, math.ceil(summation.state.error_bits) + (not is_real)))
-    series = tuple(Series(polynomial(part), error) for part in (EPSILON, REAL) if part in parts)
-    return LocalSolution(form.nu, series, is_real)
+    return LocalSolution(form.nu, tuple(series(part) for part in (EPSILON, REAL) if part in parts), is_real)
 
 
 def combined(basis: Sequence[LocalSolution], values: Pair, radius: Exact, bits: int) -> LocalSolution:

@@ -42,7 +42,7 @@ def singular_integral(
     least = (exponent + 1).real_part().ball(bits).real
     total = acb(0)
     with working_precision(bits):
-        for k, (polynomial, error) in enumerate(series):
+        for k, (polynomial, error, _) in enumerate(series):
             terms = polynomial.coeffs()
             for j in range(k + 1):
                 terms, error = [term / (shift + m) for m, term in enumerate(terms)], error / least
@@ -52,10 +52,10 @@ def singular_integral(
 
 
 def _in_disc(offset: Number, radius: Exact, bits: int) -> acb:
-    x = (offset / radius).ball(bits)
+    ratio = offset / radius
+    x = ratio.ball(bits)
     with working_precision(bits):
-        if not x.abs_upper() <= 1:
-            raise PrecisionError(
-                "A point of the path is not known well enough. Give it exactly, or more digits."
-            )
+        is_inside = ratio.re**2 + ratio.im**2 <= 1 if isinstance(ratio, Exact) else x.abs_upper() <= 1
+    if not is_inside:
+        raise PrecisionError("A point of the path is not known well enough. Give it exactly, or more digits.")
     return x
