@@ -176,6 +176,8 @@ class Profile:
             circles[-1].rate > _MOST_TERMS or self._edge - circles[-1].u < 1e-13 or self._v > _FAR
         ):
             return False
+        if self._width < 1e-6:  # near a pole of high order the floats are noise, and the circles stall
+            return False
         width, deficit = self._width, self._deficit
         while True:
             u, stretch = self._place(self._v + width)
