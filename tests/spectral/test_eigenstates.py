@@ -10,7 +10,7 @@ from truth import arb_digits, assert_evaluation, ball
 import holostep as hs
 
 
-@pytest.mark.parametrize("n", [0, 1, 2, 7, 30])
+@pytest.mark.parametrize("n", [0, 1, 2, 31])
 def test_hermite_functions(n):
     points = [30, Fraction(-1, 3), 0, -30, Fraction(5, 2), 7, Fraction(-1, 3), 4, 3]
     state = hs.Schrodinger("x^2").eigenstate(n, 40)

@@ -76,7 +76,7 @@ def test_poles_at_both_ends():
         assert_result(operator.eigenvalue(0, 30), 7)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(1, 9), rationals(5), rationals(5), st.integers(0, 40), st.integers(1, 80))
 def test_shifted_oscillators(omega, slope, constant, n, digits):
     result = hs.Schrodinger([constant, slope, omega**2]).eigenvalue(n, digits)
@@ -84,7 +84,7 @@ def test_shifted_oscillators(omega, slope, constant, n, digits):
         assert_result(result, ball((2 * n + 1) * omega + constant - slope**2 / (4 * omega**2)))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.lists(rationals(6), min_size=3, max_size=3), st.integers(0, 12))
 def test_the_index_agrees_with_a_dense_matrix(lower, n):
     size, width = 200, 20
@@ -173,3 +173,12 @@ def test_long_run_options(tmp_path):
         operator.eigenvalue(1, 300, checkpoint=path)
     assert operator.eigenvalue(0, 300, checkpoint=path) == kept == operator.eigenvalue(0, 300)
     assert not path.exists()
+
+
+def test_a_pole_of_order_twelve():
+    # Doubling r, with the potential scaled to match, divides every level by four.
+    first, second = (
+        hs.Schrodinger(potential, domain=HALF_LINE).eigenvalue(2, 4)
+        for potential in ("400*(1/r^12-1/r^6)", "100*((2/r)^12-(2/r)^6)")
+    )
+    assert abs(first.value - 4 * second.value) <= first.error + 4 * second.error

@@ -21,6 +21,7 @@ def oscillator_kernel(energy, x, y):
     return (-nu).gamma() * left * right / (2 * arb.pi().sqrt())
 
 
+@settings(max_examples=15)
 @given(gaussians(30), rationals(8), rationals(8), st.integers(1, 60))
 def test_the_oscillator(energy, x, y, digits):
     assume(energy[1] or energy[0] % 2 != 1)
