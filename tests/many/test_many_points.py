@@ -249,3 +249,10 @@ def test_the_tree_does_not_go_the_long_way_round():
     psi = airy()
     legs = Layout(psi._operator, psi._start, points, Course(), 100).legs
     assert 3 <= sum(leg.parent is None for leg in legs) <= 20
+
+
+def test_the_zero_solution_is_exactly_zero_everywhere():
+    nothing = hs.Equation("1-z", 0, 1).solution(0, 0, 0)
+    results = nothing.evaluate_many([*scattered(30, 2), *(1 + z for z in scattered(12, 0.01))], 10)
+    assert {(r.value, r.error, r.derivative) for r in results} == {(0, 0, 0)}
+    assert nothing.integrate(0, 1, 10).error == 0
