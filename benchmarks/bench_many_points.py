@@ -1,11 +1,9 @@
 """Many points, remembered expansions and integrals, on Airy's Ai."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 
 import flint
-from harness import Row, best_seconds, faster, within
+from harness import Row, best_seconds, faster, in_own_process, within
 from mpmath import mp
 
 import holostep as hs
@@ -37,11 +35,6 @@ def mpmath_seconds(points: list[float], every: int) -> float:
     return seconds * len(points) / len(sample)
 
 
-def peak_megabytes() -> float:
-    """Of a fresh process that evaluates ten times the points."""
-    return float(subprocess.run([sys.executable, __file__], check=True, capture_output=True).stdout)
-
-
 def integral_rows() -> Iterator[Row]:
     def ours() -> hs.Result:
         psi = airy()  # so that its initial values are worked out again too
@@ -71,24 +64,8 @@ def rows(long: bool) -> Iterator[Row]:
     yield within(work, "Arb's airy()", ours, arb_seconds(points), 1.5)
     tenfold = best_seconds(lambda: airy().evaluate_many(more, DIGITS), 5.0)
     yield within(f"The same at {len(more):,} points", f"{POINTS:,} points", tenfold, ours, 11)
-    megabytes = peak_megabytes()
+    megabytes = in_own_process("bench_many_points", "airy().evaluate_many(grid(10 * POINTS), DIGITS)")[1]
     yield Row(
         f"Peak memory for {len(more):,} points", "", f"{megabytes:.0f} MB", "under 300 MB", megabytes < 300
     )
     yield from integral_rows()
-
-
-def _print_own_peak() -> None:
-    import resource
-
-    airy().evaluate_many(grid(10 * POINTS), DIGITS)
-    try:  # on Linux, ru_maxrss starts from that of the parent process
-        with open("/proc/self/status") as status:
-            peak = next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-    except OSError:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS
-    print(peak / 1e6)
-
-
-if __name__ == "__main__":
-    _print_own_peak()

@@ -1,5 +1,6 @@
 """Timing and reporting for the benchmarks. A `bench_*.py` file yields rows from `rows(long)`."""
 
+import resource
 import subprocess
 import sys
 import time
@@ -32,11 +33,19 @@ def best_seconds(call: Callable[[], object], budget: float = 1.0, most: int = 20
     return best
 
 
+def peak_megabytes() -> float:
+    try:  # on Linux, ru_maxrss starts from that of the parent process
+        with open("/proc/self/status") as status:
+            return next(1024 * int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e6
+    except OSError:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # bytes on macOS
+
+
 def in_own_process(module: str, call: str) -> tuple[float, float]:
     """The best seconds of a call of that module, and the peak megabytes of a process that does nothing else."""
     script = (
-        f"import resource, harness; from {module} import *; "
-        f"print(harness.best_seconds(lambda: {call}), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+        f"import harness; from {module} import *; "
+        f"print(harness.best_seconds(lambda: {call}), harness.peak_megabytes())"
     )
     output = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent, text=True)
     seconds, megabytes = map(float, output.split())

@@ -2,10 +2,10 @@
 
 from holostep import plot, special
 from holostep._comparison import Comparison, ComparisonRow
-from holostep._continuation.progress import Progress
 from holostep._equation import Equation, Singularity
 from holostep._errors import BudgetError, HolostepError, InputError, PrecisionError, SingularPathError
 from holostep._estimates import CoefficientEstimate, LargestTerm
+from holostep._execution.progress import Progress
 from holostep._paper.result import SeriesResult
 from holostep._paper.solve import series_solve
 from holostep._paper.status import SeriesError, SeriesStatus

@@ -12,9 +12,9 @@ from holostep._algebra.export import bits_to_digits
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._continuation.evaluate import evaluate, plan_evaluation
-from holostep._continuation.job import Job
 from holostep._continuation.refine import first_bits
 from holostep._errors import BudgetError, InputError, PrecisionError
+from holostep._execution.job import Job
 from holostep._plan import count_text, html_table, text_table
 from holostep._planning.planner import check_method
 from holostep._results import Stats, stats_of

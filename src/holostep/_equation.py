@@ -11,11 +11,11 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.singularities import SingularPoint
 from holostep._constants import exact_constant
-from holostep._continuation.job import Job, Options
 from holostep._continuation.matrices import Circuit, circuit, circuit_matrix
 from holostep._continuation.refine import first_bits
 from holostep._errors import InputError, SingularPathError
 from holostep._estimates import CoefficientEstimate
+from holostep._execution.job import Job, Options
 from holostep._paths import encircled_points, polygon
 from holostep._plan import Plan
 from holostep._planning.approach import plan_any_path

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 from holostep._algebra.convert import check_digits, to_number
 from holostep._algebra.number import ONE, Exact, Number
 from holostep._algebra.operator import Operator
-from holostep._continuation.job import Job
 from holostep._errors import BudgetError, InputError
+from holostep._execution.job import Job
 from holostep._paper.floating import log2_modulus
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.profile import FINE, LN2, Profile

@@ -17,16 +17,16 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._comparison import DEFAULT_ROW_SECONDS, Comparison, compare
 from holostep._continuation.evaluate import evaluate, plan_evaluation
-from holostep._continuation.factor import Factor
-from holostep._continuation.integral import integrate
-from holostep._continuation.job import Job, Options
-from holostep._continuation.layout import Course
-from holostep._continuation.many import evaluate_many
-from holostep._continuation.memory import Memory
-from holostep._continuation.pieces import obstacles
+from holostep._continuation.integrals.factor import Factor
+from holostep._continuation.integrals.integral import integrate
+from holostep._continuation.integrals.pieces import obstacles
+from holostep._continuation.integrals.weight import to_weight
+from holostep._continuation.points.layout import Course
+from holostep._continuation.points.many import evaluate_many
+from holostep._continuation.points.memory import Memory
 from holostep._continuation.refine import first_bits
-from holostep._continuation.weight import to_weight
 from holostep._errors import InputError
+from holostep._execution.job import Job, Options
 from holostep._paths import path_vertices
 from holostep._plan import Plan
 from holostep._results import Evaluation, Result, stats_of

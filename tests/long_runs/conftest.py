@@ -1,6 +1,6 @@
 import pytest
 
-from holostep._continuation import shared_jumps, side_by_side, supervisor
+from holostep._execution import shared_jumps, side_by_side, supervisor
 from holostep._series.summation import Summation
 
 

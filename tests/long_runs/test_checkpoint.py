@@ -16,9 +16,9 @@ from long_runs.problems import AI, CASES, EXP, cosine, figures, is_right, root_o
 
 import holostep as hs
 from holostep._algebra.precision import working_precision
-from holostep._continuation import checkpoint, checkpoint_format, keys
-from holostep._continuation.exact_balls import real_ball, real_data
-from holostep._continuation.job import Job
+from holostep._execution import checkpoint, checkpoint_format, keys
+from holostep._execution.exact_balls import real_ball, real_data
+from holostep._execution.job import Job
 
 #: Ai(20) to 900 digits with steps=3, stopped inside a step of the second pass. Never write it anew.
 VERSION_1 = Path(__file__).with_name("version-1.checkpoint")

@@ -7,7 +7,7 @@ import pytest
 from long_runs.problems import CASES, EXP
 
 import holostep as hs
-from holostep._continuation import progress
+from holostep._execution import progress
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 KILLS_ITSELF = """
 import os, signal, sys
 import holostep as hs
-from holostep._continuation import checkpoint, progress, supervisor
+from holostep._execution import checkpoint, progress, supervisor
 
 # Writes all the time, so that kills land inside writes as well as inside sums.
 checkpoint._SHORTEST_PAUSE = checkpoint._SHARE_AT_RISK = supervisor._WORTH_TRACKING = 0

@@ -11,12 +11,12 @@ from long_runs.tasks import accuracy_of, die_once, identity, refuse
 
 import holostep as hs
 from holostep._algebra.convert import to_number
-from holostep._continuation import resumable, workers
 from holostep._continuation.chain import run_route, run_routes
-from holostep._continuation.exact_balls import matrix_data
-from holostep._continuation.job import Job
-from holostep._continuation.shared_jumps import SharedJumps
-from holostep._continuation.shipping import Shipper, answer_call
+from holostep._execution import resumable, workers
+from holostep._execution.exact_balls import matrix_data
+from holostep._execution.job import Job
+from holostep._execution.shared_jumps import SharedJumps
+from holostep._execution.shipping import Shipper, answer_call
 from holostep._planning.planner import plan_path
 from holostep._series.summation import Summation
 

@@ -10,9 +10,9 @@ from mpmath import mp
 
 import holostep as hs
 from holostep._algebra.number import Exact
-from holostep._continuation.factor import Factor
-from holostep._continuation.integral import integral_at
-from holostep._continuation.job import Job
+from holostep._continuation.integrals.factor import Factor
+from holostep._continuation.integrals.integral import integral_at
+from holostep._execution.job import Job
 
 ONE = hs.Equation(1, 0, 0).solution(0, 1, 0)
 

@@ -8,7 +8,7 @@ from many.many_support import airy, ball, bessel, precisely, sine
 
 from holostep._algebra.convert import to_number
 from holostep._algebra.number import ONE, ZERO, Exact
-from holostep._continuation.weight import Branch, to_weight
+from holostep._continuation.integrals.weight import Branch, to_weight
 from holostep._series.expansion import (
     OrdinaryExpansion,
     SingularExpansion,

@@ -24,9 +24,9 @@ from mpmath import mp
 
 import holostep as hs
 from holostep._algebra.convert import to_number
-from holostep._continuation.job import Job
-from holostep._continuation.layout import Course, Layout
-from holostep._continuation.many import values_at
+from holostep._continuation.points.layout import Course, Layout
+from holostep._continuation.points.many import values_at
+from holostep._execution.job import Job
 
 
 def scattered(count, size, seed=1):

@@ -10,7 +10,7 @@ from mpmath import mp
 
 import holostep as hs
 from holostep import _solution
-from holostep._continuation import memory
+from holostep._continuation.points import memory
 
 
 def assert_rounded(found, truth):

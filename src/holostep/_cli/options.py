@@ -13,7 +13,7 @@ from holostep._algebra.convert import check_digits, to_number
 from holostep._algebra.number import Number
 from holostep._cli.command import ListOption
 from holostep._cli.text_files import formula_text, number_text
-from holostep._continuation.job import DEFAULT_MAX_SECONDS
+from holostep._execution.job import DEFAULT_MAX_SECONDS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _SIDES = ("above", "below")

@@ -10,8 +10,8 @@ from flint import acb_mat
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job
 from holostep._errors import SingularPathError
+from holostep._execution.job import Job
 from holostep._planning.planner import plan_path
 from holostep._planning.route import Route
 from holostep._series.hop import initial_matrix
@@ -19,7 +19,7 @@ from holostep._series.start import Start
 from holostep._series.step import StepSum
 
 if TYPE_CHECKING:
-    from holostep._continuation.checkpoint import SavedPass
+    from holostep._execution.checkpoint import SavedPass
 
 
 class Effort(NamedTuple):

@@ -9,9 +9,9 @@ from flint import acb
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._continuation.chain import Effort, Outcome, transport
-from holostep._continuation.job import Job
 from holostep._continuation.limit import Limit
 from holostep._continuation.refine import accuracy_bits, refine
+from holostep._execution.job import Job
 from holostep._planning.approach import plan_any_path
 from holostep._planning.route import Route
 from holostep._series.start import Basis, InitialValues, Start

@@ -13,10 +13,10 @@ from holostep._algebra.precision import working_precision
 from holostep._algebra.singularities import SingularPoint
 from holostep._continuation.chain import Outcome
 from holostep._continuation.elementary import exponent_at
-from holostep._continuation.job import Job
 from holostep._continuation.refine import refine
 from holostep._continuation.transition import run_approach
 from holostep._errors import PrecisionError, SingularPathError
+from holostep._execution.job import Job
 from holostep._planning.approach import plan_approach
 from holostep._series.local import frobenius_form
 from holostep._series.start import Frobenius, InitialValues

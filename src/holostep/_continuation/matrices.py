@@ -8,10 +8,10 @@ from holostep._algebra.operator import Operator
 from holostep._algebra.singularities import SingularPoint
 from holostep._continuation.chain import Outcome
 from holostep._continuation.evaluate import least_input_bits
-from holostep._continuation.job import Job
 from holostep._continuation.refine import refine
 from holostep._continuation.transition import connect
 from holostep._continuation.turn import has_closed_turn, turned
+from holostep._execution.job import Job
 from holostep._planning.detours import side_route
 from holostep._planning.loops import loop_route
 from holostep._series.local import irregular_point_error

@@ -9,7 +9,7 @@ from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._algebra.singularities import SingularPoint
 from holostep._continuation.chain import Effort, Outcome, run_route, transport
-from holostep._continuation.job import Job
+from holostep._execution.job import Job
 from holostep._planning.approach import Approach, plan_approach
 from holostep._series.start import Frobenius, Start
 

@@ -8,8 +8,8 @@ from holostep._algebra.number import ONE, ZERO, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.polynomial import Polynomial
 from holostep._continuation.evaluate import evaluate
-from holostep._continuation.job import Job, Options
 from holostep._errors import InputError
+from holostep._execution.job import Job, Options
 from holostep._functions.value import FunctionValue
 from holostep._planning.detours import route_on_hand
 from holostep._results import Result, stats_of

@@ -17,10 +17,10 @@ from holostep._algebra.number import ONE, ZERO, Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import Outcome, transport
-from holostep._continuation.job import Job, Options
 from holostep._continuation.matrices import refined
 from holostep._continuation.transition import connect
 from holostep._errors import BudgetError
+from holostep._execution.job import Job, Options
 from holostep._functions.value import FunctionValue
 from holostep._results import Evaluation, Result, Stats, stats_of
 from holostep._series.start import Basis, InitialValues

@@ -9,9 +9,9 @@ from holostep._algebra.convert import from_ball
 from holostep._algebra.lazy import midpoint
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job
 from holostep._continuation.refine import accuracy_bits
 from holostep._errors import InputError
+from holostep._execution.job import Job
 from holostep._spectral import signs
 from holostep._spectral.cutoff import LEFTWARDS, NoDecayError, find_cutoff
 from holostep._spectral.dyadics import centre, enclosed, log2_centre, two_to

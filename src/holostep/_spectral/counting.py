@@ -9,7 +9,7 @@ from holostep._algebra.number import Exact, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import transport
-from holostep._continuation.job import Job
+from holostep._execution.job import Job
 from holostep._series.start import Basis, Frobenius
 from holostep._spectral import signs
 from holostep._spectral.dyadics import centre, enclosed, log2_centre, rounded_down, two_to

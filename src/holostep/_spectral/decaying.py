@@ -14,9 +14,9 @@ from holostep._algebra.convert import check_digits, from_ball, to_number
 from holostep._algebra.export import bits_to_digits
 from holostep._algebra.number import ONE, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job, Options
 from holostep._continuation.refine import accuracy_bits, refine
 from holostep._errors import InputError
+from holostep._execution.job import Job, Options
 from holostep._results import Evaluation
 from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues

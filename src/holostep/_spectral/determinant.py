@@ -4,9 +4,9 @@ from flint import acb
 
 from holostep._algebra.number import ZERO, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job
 from holostep._continuation.refine import accuracy_bits, refine
 from holostep._errors import InputError
+from holostep._execution.job import Job
 from holostep._spectral.ends import end_values, wronskian
 from holostep._spectral.hamiltonian import End, Hamiltonian, Kind
 

@@ -16,9 +16,9 @@ from holostep._algebra.number import ZERO, Exact, Number
 from holostep._algebra.polynomial import RationalFunction
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import transport
-from holostep._continuation.job import Job, Options
 from holostep._continuation.refine import first_bits, refine
 from holostep._errors import InputError
+from holostep._execution.job import Job, Options
 from holostep._results import Evaluation, Result
 from holostep._series.expansion import Pair
 from holostep._series.start import Basis

@@ -8,9 +8,9 @@ from holostep._algebra.convert import from_ball
 from holostep._algebra.number import ONE, ZERO, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
-from holostep._continuation import many
 from holostep._continuation.chain import BalancedProduct, transport
-from holostep._continuation.job import Job
+from holostep._continuation.points import many
+from holostep._execution.job import Job
 from holostep._series.expansion import Pair
 from holostep._series.start import Basis, Frobenius, InitialValues, Start
 from holostep._spectral.cutoff import LEFTWARDS, Cutoff, find_cutoff

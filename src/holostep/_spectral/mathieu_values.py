@@ -14,7 +14,7 @@ from gmpy2 import isqrt, mpq
 from holostep._algebra.convert import check_digits
 from holostep._algebra.number import Number
 from holostep._algebra.precision import digits_to_bits, working_precision
-from holostep._continuation.job import Job, Options
+from holostep._execution.job import Job, Options
 from holostep._results import Result
 from holostep._spectral.dyadics import Rational, centre, enclosed, log2
 from holostep._spectral.levels import locate

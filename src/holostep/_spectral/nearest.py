@@ -6,8 +6,8 @@ from flint import arb
 
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job
 from holostep._errors import InputError
+from holostep._execution.job import Job
 from holostep._spectral.dyadics import centre, log2, two_to
 from holostep._spectral.hamiltonian import Hamiltonian
 from holostep._spectral.levels import Level

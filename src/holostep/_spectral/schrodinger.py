@@ -9,9 +9,9 @@ from flint import acb
 
 from holostep._algebra.convert import check_digits, to_number
 from holostep._algebra.display import polynomial_text
-from holostep._continuation.job import Job, Options
 from holostep._equation import Equation
 from holostep._errors import InputError
+from holostep._execution.job import Job, Options
 from holostep._results import Result
 from holostep._solution import Solution
 from holostep._spectral.complex_levels import complex_level_near

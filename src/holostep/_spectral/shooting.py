@@ -7,8 +7,8 @@ from holostep._algebra.cached import cached
 from holostep._algebra.number import ONE, ZERO, Exact, Number
 from holostep._algebra.precision import digits_to_bits, working_precision
 from holostep._continuation.chain import transport
-from holostep._continuation.job import Job
 from holostep._errors import InputError
+from holostep._execution.job import Job
 from holostep._planning.planner import plan_path
 from holostep._series.start import InitialValues, Start
 from holostep._spectral import counting, signs

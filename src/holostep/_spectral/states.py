@@ -17,10 +17,11 @@ from holostep._algebra.operator import Operator
 from holostep._algebra.polynomial import RationalFunction
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import transport
-from holostep._continuation.integral import Factor, integral_at
-from holostep._continuation.job import Job
+from holostep._continuation.integrals.factor import Factor
+from holostep._continuation.integrals.integral import integral_at
+from holostep._continuation.integrals.weight import Power, Weight
 from holostep._continuation.refine import accuracy_bits, refine
-from holostep._continuation.weight import Power, Weight
+from holostep._execution.job import Job
 from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues, Start
 from holostep._spectral.dyadics import enclosed, two_to

@@ -6,7 +6,7 @@ from flint import arb, arb_poly
 
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.job import Job
+from holostep._execution.job import Job
 from holostep._spectral import counting, signs
 from holostep._spectral.cutoff import find_cutoff
 from holostep._spectral.dyadics import centre, enclosed, log2, two_to

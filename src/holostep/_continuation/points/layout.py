@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
-from holostep._continuation.cuts import Cuts, Spot, spot
-from holostep._continuation.discs import Surveyor, grid_below
 from holostep._continuation.evaluate import least_input_bits
-from holostep._continuation.grouping import Group, Grouper
-from holostep._continuation.patches import Patch
-from holostep._continuation.relay import Leg
+from holostep._continuation.points.cuts import Cuts, Spot, spot
+from holostep._continuation.points.discs import Surveyor, grid_below
+from holostep._continuation.points.grouping import Group, Grouper
+from holostep._continuation.points.patches import Patch
+from holostep._continuation.points.relay import Leg
 from holostep._errors import HolostepError, PrecisionError, SingularPathError
 from holostep._planning.walk import SHORT_POINT_HEIGHT
 from holostep._series.local import irregular_point_error

@@ -9,8 +9,8 @@ from typing import Any
 from flint import acb, acb_mat
 from gmpy2 import mpz
 
-from holostep._continuation.exact_balls import ball_matrix, complex_ball, complex_data, matrix_data
 from holostep._errors import InputError
+from holostep._execution.exact_balls import ball_matrix, complex_ball, complex_data, matrix_data
 
 FORMAT, VERSION = "holostep checkpoint", 1
 SECTIONS = ("problem", "fingerprints", "passes", "products", "sums", "answers")

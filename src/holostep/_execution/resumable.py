@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from holostep._continuation.keys import series_key
+from holostep._execution.keys import series_key
 from holostep._series.start import Basis, InitialValues
 from holostep._series.step import StepSum, StepTask, sum_step
 from holostep._series.summation import Summation

@@ -17,8 +17,8 @@ from flint import acb, acb_mat, acb_poly, arb
 
 from holostep._algebra.lazy import SPECIAL_FUNCTION, Lazy, lazy_args, postorder
 from holostep._algebra.source import Source
-from holostep._continuation.exact_balls import ball_matrix, matrix_data, real_ball, real_data
 from holostep._errors import HolostepError
+from holostep._execution.exact_balls import ball_matrix, matrix_data, real_ball, real_data
 
 _FIRST_BITS = 256
 

@@ -11,7 +11,7 @@ from gmpy2 import mpq, mpz
 from holostep._algebra.lazy import Lazy, lazy_args, midpoint, postorder
 from holostep._algebra.number import Number, digest_text
 from holostep._algebra.operator import Operator
-from holostep._continuation.exact_balls import complex_data
+from holostep._execution.exact_balls import complex_data
 from holostep._planning.route import Route
 from holostep._series.step import StepTask
 from holostep._series.summation import Summation

@@ -11,17 +11,17 @@ from holostep._algebra.number import ONE, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import Effort
-from holostep._continuation.discs import SEED_BITS, Surveyor
 from holostep._continuation.elementary import exponent_at
-from holostep._continuation.endpoint import Term, converges, end_integral, end_terms
 from holostep._continuation.evaluate import least_input_bits
-from holostep._continuation.factor import Factor
-from holostep._continuation.job import Job
-from holostep._continuation.pieces import Cover, Piece
+from holostep._continuation.integrals.endpoint import Term, converges, end_integral, end_terms
+from holostep._continuation.integrals.factor import Factor
+from holostep._continuation.integrals.pieces import Cover, Piece
+from holostep._continuation.integrals.weight import Branch, Weight
+from holostep._continuation.points.discs import SEED_BITS, Surveyor
+from holostep._continuation.points.relay import Leg, Relay
 from holostep._continuation.refine import first_bits, refine
-from holostep._continuation.relay import Leg, Relay
-from holostep._continuation.weight import Branch, Weight
 from holostep._errors import PrecisionError
+from holostep._execution.job import Job
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.planner import path_segments
 from holostep._planning.walk import Segment

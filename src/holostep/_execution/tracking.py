@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from holostep._continuation.checkpoint import Checkpoint
-from holostep._continuation.progress import Meter
-from holostep._continuation.resumable import Leg, PartialSums, resume_step, share_done
+from holostep._execution.checkpoint import Checkpoint
+from holostep._execution.progress import Meter
+from holostep._execution.resumable import Leg, PartialSums, resume_step, share_done
 from holostep._planning.route import Route
 from holostep._series.step import StepSum
 from holostep._series.summation import Summation

@@ -6,10 +6,10 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from holostep._algebra.number import Exact
-from holostep._continuation.cuts import Cuts, Spot, blur, spot
-from holostep._continuation.discs import LOG_SHARE, Surveyor, grid_below
-from holostep._continuation.patches import Patch, singular_patch, start_patch
-from holostep._continuation.relay import LEAST_LEG_SECONDS
+from holostep._continuation.points.cuts import Cuts, Spot, blur, spot
+from holostep._continuation.points.discs import LOG_SHARE, Surveyor, grid_below
+from holostep._continuation.points.patches import Patch, singular_patch, start_patch
+from holostep._continuation.points.relay import LEAST_LEG_SECONDS
 from holostep._errors import PrecisionError
 from holostep._series.start import Basis, Start
 

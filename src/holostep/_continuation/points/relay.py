@@ -8,7 +8,7 @@ from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._continuation.chain import BalancedProduct, Effort, run_routes
 from holostep._continuation.evaluate import is_nontrivial, least_input_bits
-from holostep._continuation.job import Job
+from holostep._execution.job import Job
 from holostep._planning.planner import plan_path
 from holostep._planning.route import Route
 from holostep._series.expansion import Pair

@@ -7,7 +7,7 @@ and applies one, the workers build subtrees of the next, whose length is guessed
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from holostep._continuation.workers import Call, Workers
+from holostep._execution.workers import Call, Workers
 from holostep._series.splitting import Jump, Splitting
 from holostep._series.summation import Summation
 

@@ -15,7 +15,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from holostep._continuation.shipping import answer_call
+from holostep._execution.shipping import answer_call
 
 _READY = b"holostep worker ready\n"
 _BOOTSTRAP = (

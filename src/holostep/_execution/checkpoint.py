@@ -12,10 +12,10 @@ from typing import Any
 from flint import acb_mat
 
 from holostep._algebra.number import digest_text
-from holostep._continuation import checkpoint_format
-from holostep._continuation.keys import RouteKeys, fingerprint, readable
-from holostep._continuation.resumable import Leg
 from holostep._errors import HolostepError
+from holostep._execution import checkpoint_format
+from holostep._execution.keys import RouteKeys, fingerprint, readable
+from holostep._execution.resumable import Leg
 from holostep._files import FilePath, remove_drafts, require_writable, write_atomically
 from holostep._planning.route import Route
 

@@ -8,17 +8,17 @@ from contextlib import ExitStack
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from holostep._continuation.checkpoint import Checkpoint, SavedPass
-from holostep._continuation.keys import answer_key
-from holostep._continuation.progress import Bar, Meter, Progress
-from holostep._continuation.tracking import TrackedLeg, legs_of
+from holostep._execution.checkpoint import Checkpoint, SavedPass
+from holostep._execution.keys import answer_key
+from holostep._execution.progress import Bar, Meter, Progress
+from holostep._execution.tracking import TrackedLeg, legs_of
 from holostep._planning.route import Route
 from holostep._series.step import StepSum, sum_step
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from holostep._continuation.workers import Workers
+    from holostep._execution.workers import Workers
 
 # All in predicted seconds.
 _WORTH_SENDING = 0.02
@@ -80,7 +80,7 @@ class Supervisor:
         legs, runs = chain(*streams), [run for route, _ in passes for run in route.runs]
         divisible = len(runs) > 1 or any(run.count > 1 or run.estimate.splitting for run in runs)
         if divisible and (workers := self._workers_for(seconds)) is not None:
-            from holostep._continuation.side_by_side import SideBySide
+            from holostep._execution.side_by_side import SideBySide
 
             yield from SideBySide(legs, seconds, workers, self.meter, self.checkpoint)
             return
@@ -123,7 +123,7 @@ class Supervisor:
             self._forgone += seconds if seconds >= _WORTH_SENDING else 0.0
             return None
         if self._workers is None:
-            from holostep._continuation.workers import Workers
+            from holostep._execution.workers import Workers
 
             self._workers = Workers(self._count, self._executor)
         return self._workers

@@ -11,11 +11,11 @@ from holostep._algebra.operator import Operator
 from holostep._algebra.precision import digits_to_bits
 from holostep._continuation.chain import Effort, transport
 from holostep._continuation.evaluate import evaluate, least_input_bits
-from holostep._continuation.job import Job
-from holostep._continuation.layout import Course, Layout, naming_point
-from holostep._continuation.patches import Patch
+from holostep._continuation.points.layout import Course, Layout, naming_point
+from holostep._continuation.points.patches import Patch
+from holostep._continuation.points.relay import Relay
 from holostep._continuation.refine import first_bits, refine
-from holostep._continuation.relay import Relay
+from holostep._execution.job import Job
 from holostep._series.expansion import Pair
 from holostep._series.start import Start
 

@@ -11,8 +11,8 @@ from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._algebra.singularities import SingularPoint
-from holostep._continuation.cuts import Cuts, Ray, Spot, blur, spot
-from holostep._continuation.discs import Disc, Surveyor
+from holostep._continuation.points.cuts import Cuts, Ray, Spot, blur, spot
+from holostep._continuation.points.discs import Disc, Surveyor
 from holostep._errors import PrecisionError
 from holostep._planning.geometry import polar, principal_angle
 from holostep._series.expansion import OrdinaryExpansion, Pair, SingularExpansion, coordinates_in

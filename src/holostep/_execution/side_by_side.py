@@ -9,12 +9,12 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from holostep._continuation.checkpoint import Checkpoint
-from holostep._continuation.progress import Meter
-from holostep._continuation.resumable import Leg, Shift, work_shift
-from holostep._continuation.shared_jumps import SharedJumps
-from holostep._continuation.tracking import TrackedLeg
-from holostep._continuation.workers import Call, Workers
+from holostep._execution.checkpoint import Checkpoint
+from holostep._execution.progress import Meter
+from holostep._execution.resumable import Leg, Shift, work_shift
+from holostep._execution.shared_jumps import SharedJumps
+from holostep._execution.tracking import TrackedLeg
+from holostep._execution.workers import Call, Workers
 from holostep._series.step import StepSum, StepTask, sum_step
 
 _SHORTEST_BATCH, _LONGEST_BATCH = 0.005, 0.15  # predicted seconds

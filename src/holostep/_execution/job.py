@@ -9,16 +9,16 @@ from functools import cache
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
-from holostep._continuation.progress import Progress
 from holostep._errors import BudgetError, InputError
+from holostep._execution.progress import Progress
 from holostep._planning.route import Route
 from holostep._series.step import StepSum, sum_step
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from holostep._continuation.checkpoint import SavedPass
-    from holostep._continuation.supervisor import Supervisor
+    from holostep._execution.checkpoint import SavedPass
+    from holostep._execution.supervisor import Supervisor
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -71,8 +71,8 @@ class Job:
 
     def __enter__(self) -> Job:
         if not (self._is_plain or self._depth):
-            from holostep._continuation.checkpoint import Checkpoint
-            from holostep._continuation.supervisor import Supervisor
+            from holostep._execution.checkpoint import Checkpoint
+            from holostep._execution.supervisor import Supervisor
 
             checkpoint = None
             if self._checkpoint is not None:

@@ -9,11 +9,11 @@ from gmpy2 import mpq
 from holostep._algebra import polynomial
 from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.operator import Operator
-from holostep._continuation.discs import LOG_SHARE, Disc, Surveyor, grid_below
-from holostep._continuation.job import Job
-from holostep._continuation.relay import LEAST_LEG_SECONDS
-from holostep._continuation.weight import Weight
+from holostep._continuation.integrals.weight import Weight
+from holostep._continuation.points.discs import LOG_SHARE, Disc, Surveyor, grid_below
+from holostep._continuation.points.relay import LEAST_LEG_SECONDS
 from holostep._errors import SingularPathError
+from holostep._execution.job import Job
 from holostep._planning.geometry import Chart
 from holostep._planning.profile import LN2
 from holostep._planning.walk import MOST_RUNS, Segment, too_many_steps

@@ -9,9 +9,9 @@ from flint import acb
 from holostep._algebra.number import ONE, ZERO, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
-from holostep._continuation.discs import Disc
-from holostep._continuation.pieces import Piece
-from holostep._continuation.weight import LocalWeight
+from holostep._continuation.integrals.pieces import Piece
+from holostep._continuation.integrals.weight import LocalWeight
+from holostep._continuation.points.discs import Disc
 from holostep._errors import InputError, PrecisionError
 from holostep._planning.geometry import principal_angle
 from holostep._series.expansion import LocalSolution, Pair, SingularExpansion, coordinates_in

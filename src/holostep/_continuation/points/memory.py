@@ -11,13 +11,13 @@ from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._continuation.chain import transport
-from holostep._continuation.cuts import Cuts, Spot, spot
-from holostep._continuation.discs import LOG_SHARE, Surveyor, grid_below
 from holostep._continuation.evaluate import least_input_bits
-from holostep._continuation.job import Job
-from holostep._continuation.patches import BranchedExpansion, Patch, singular_patch, start_patch
-from holostep._continuation.relay import Leg, Relay, pair_accuracy
+from holostep._continuation.points.cuts import Cuts, Spot, spot
+from holostep._continuation.points.discs import LOG_SHARE, Surveyor, grid_below
+from holostep._continuation.points.patches import BranchedExpansion, Patch, singular_patch, start_patch
+from holostep._continuation.points.relay import Leg, Relay, pair_accuracy
 from holostep._errors import HolostepError
+from holostep._execution.job import Job
 from holostep._series.expansion import OrdinaryExpansion, Pair
 from holostep._series.start import Basis, Start
 

@@ -9,9 +9,9 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any
 
-from holostep._continuation.processes import Processes
-from holostep._continuation.shipping import Shipper, Shortage, answer_call
 from holostep._errors import HolostepError
+from holostep._execution.processes import Processes
+from holostep._execution.shipping import Shipper, Shortage, answer_call
 
 _MOST_ATTEMPTS = 3
 _MOST_WORKERS_PER_CORE = 4

@@ -1,0 +1,1 @@
+"""Integrals of solutions, series by series."""

@@ -1,0 +1,1 @@
+"""Many points from shared discs, and the memory of a solution."""
