@@ -1,5 +1,6 @@
 """How well the planner predicts and chooses, on varied problems. Run this file to see each of them."""
 
+import contextlib
 import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -67,36 +68,31 @@ class Trial(NamedTuple):
         return self.seconds <= 1.25 * self.best_forced + 1e-3
 
 
-def timed(
-    make: Make, z: object, digits: int, steps: int | None, clock: Callable[[], float]
-) -> tuple[float, hs.Stats]:
-    best, spent = float("inf"), 0.0
-    for _ in range(7):
-        psi = make()
-        began = clock()
-        stats = psi.evaluate(z, digits, steps=steps).stats
-        seconds = clock() - began
-        best, spent = min(best, seconds), spent + seconds
-        if spent > 0.4:
+def timed(make: Make, z: object, digits: int, choices: list[int | None]) -> dict[int | None, hs.Stats]:
+    """The quickest run for each number of steps. They take turns, so that a slow moment hits all alike."""
+    best: dict[int | None, hs.Stats] = {}
+    began = time.perf_counter()
+    for turn in range(9):
+        for steps in choices:
+            stats = make().evaluate(z, digits, steps=steps).stats
+            best[steps] = min(best.get(steps, stats), stats, key=lambda x: x.seconds)
+        if turn and time.perf_counter() - began > 2:
             break
-    return best, stats
+    return best
 
 
-def trial(
-    name: str, make: Make, z: object, digits: int, clock: Callable[[], float] = time.perf_counter
-) -> Trial:
-    plan = make().plan(z, digits)
-    seconds, stats = timed(make, z, digits, None, clock)
-    forced = []
+def trial(name: str, make: Make, z: object, digits: int) -> Trial:
+    plan, choices = make().plan(z, digits), []
     for steps in (2**k for k in range(11)):
-        try:
-            predicted = make().plan(z, digits, steps=steps).seconds
-        except hs.InputError:  # too few steps for the radius of convergence
-            continue
-        if predicted < 8 * plan.seconds:
-            forced.append((timed(make, z, digits, steps, clock)[0], steps))
-    label = f"{name}, to {z}, {digits} digits"
-    return Trial(label, stats.steps, plan.terms / stats.terms, plan.seconds / seconds, seconds, *min(forced))
+        with contextlib.suppress(hs.InputError):  # too few steps for the radius of convergence
+            if make().plan(z, digits, steps=steps).seconds < 8 * plan.seconds:
+                choices.append(steps)
+    best = timed(make, z, digits, [None, *choices])
+    stats, label = best[None], f"{name}, to {z}, {digits} digits"
+    forced = min((best[steps].seconds, steps) for steps in choices)
+    return Trial(
+        label, stats.steps, plan.terms / stats.terms, plan.seconds / stats.seconds, stats.seconds, *forced
+    )
 
 
 def rows(long: bool) -> Iterator[Row]:

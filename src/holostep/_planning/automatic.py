@@ -2,6 +2,8 @@
 
 import math
 
+from gmpy2 import mpq
+
 from holostep._errors import BudgetError
 from holostep._planning.burst import shorten_ends
 from holostep._planning.geometry import polar
@@ -11,6 +13,7 @@ from holostep._planning.stride import next_stride
 from holostep._planning.walk import LOG_WIDEST, Walk
 
 _NOT_WORTH_PLANNING = 3e-3  # seconds: looking for a better plan would cost as much as it could save
+_LONGEST_STRETCH = mpq(15, 16)  # the whole segment is the direct sum, which is priced apart
 
 
 def choose_steps(
@@ -66,7 +69,8 @@ def _cannot_be_beaten(walk: Walk, direct: Run) -> bool:
     log_h, direction = polar(direct.end - direct.start.at)
     if (
         log_h < site.log_radius - 1
-        and direct.seconds < site.cheapest_stepping(direct.estimate) + _NOT_WORTH_PLANNING
+        and direct.seconds
+        < site.cheapest_stepping(direct.estimate, not direction.imag) + 2 * _NOT_WORTH_PLANNING
     ):
         return True
     whole, half = (site.estimate(x, direction, rough=True).seconds for x in (log_h, log_h - math.log(2)))
@@ -82,4 +86,26 @@ def _try_one_step(walk: Walk, vertices_passed: int, most_peak_bits: float) -> No
         return
     run = walk.single_step(vertices_passed, walk.position, end)
     if run.seconds < walk.seconds and run.estimate.peak_bits <= most_peak_bits:
+        last = walk.runs[-1]
         walk.runs, walk.seconds = [run], run.seconds
+        if walk.index == 0:
+            _stretch_first_step(walk, last, most_peak_bits)
+
+
+def _stretch_first_step(walk: Walk, rival: Run, most_peak_bits: float) -> None:
+    """Lengthens it by leaps while that costs less than the rival's steps, which saves planning those."""
+    first, segment = walk.first_site, walk.segment
+    log_rival_rate = math.log(rival.seconds) - polar(rival.end - rival.start.at)[0]
+    share, seconds = walk.done, walk.seconds
+    while share < _LONGEST_STRETCH:
+        longer = min(share * 3 / 2, _LONGEST_STRETCH)
+        log_h = segment.log_part(longer)
+        if log_h > first.log_radius + LOG_WIDEST:
+            break
+        found = first.estimate(log_h, segment.direction, rough=True)
+        log_rate = math.log(max(found.seconds - seconds, 1e-9)) - segment.log_part(longer - share)
+        if log_rate > log_rival_rate or found.peak_bits > most_peak_bits:
+            break
+        share, seconds = longer, found.seconds
+    if walk.done < share:
+        walk.restart(share)

@@ -84,7 +84,8 @@ def _approaches(walk: Walk, point: Number, other_end: Number) -> list[_Approach]
 
 def _deepened(near: Site, point: Number, top: int, depth: int, factor: int, bits: int) -> _Approach:
     """Adds nodes of `factor` times the digits of the last, as many as make the approach cheapest."""
-    depths, spent, options = (depth,), 0.0, []
+    depths: tuple[int, ...] = (depth,)
+    spent, options = 0.0, []
     while True:
         last = _estimate(near, top, depths[-1], point.height)
         options.append(_Approach(near, top, depths, spent + last.seconds))

@@ -11,29 +11,33 @@ from holostep._series.grading import lone_long_lag
 from holostep._series.local import LocalForm
 from holostep._series.recurrence import short_height
 
-_OPERATION = 3.4e-08  # one mpz operation in the interpreter
-_LIMB_PRODUCT = 7.6e-10
-_LIMB_SUM = 3.8e-10
-_LIMB_QUOTIENT = 2.7e-09
-_STEP = 0.0002
-_STEP_PER_COEFFICIENT = 2.2e-06
-_STEP_NEAR_SINGULARITY = 0.00026
-_SPLITTING_SETUP = 0.00031
-_LEAF_ENTRY = 2.2e-06
-_NODE = 2.8e-06
-_CHUNK = 1.5e-05
-_CLOSING = 2.8
-_BOOKKEEPING = 1e-7
-_SUMS = 3.0
-_SHIFT = 5e-9
-_LONG_QUOTIENT = 2.9
-_TURN = 7.2e-08
-_LONG_SHARE = 1.5
-_GRADING_SETUP = 0.00014
-_GRADING_SHARE = 1.0
-_PERIOD_PLACE = 4.9e-06
-_NODE_SHARE = 0.56
-_LANDING_SHARE = 1.5
+# Seconds.
+_OPERATION = 3.9e-8  # one mpz operation in the interpreter
+_LIMB_PRODUCT = 5.2e-10
+_LIMB_SUM = 1.4e-9
+_LIMB_QUOTIENT = 2.7e-9
+_STEP = 1.7e-4
+_STEP_PER_COEFFICIENT = 2.1e-6
+_STEP_NEAR_SINGULARITY = 1.6e-4
+_SPLITTING_SETUP = 2.5e-4
+_LEAF_ENTRY = 2.2e-6
+_NODE = 2.5e-6  # of a product tree
+_CHUNK = 3.0e-5  # the bound and the sums of a chunk
+_BOOKKEEPING = 1.9e-7  # keeping a term, and testing its size
+_SHIFT = 4.7e-9  # of the window, for each lag
+_TURN = 9.6e-8  # of the loop, for all its lanes
+_GRADING_SETUP = 1.8e-4
+_PERIOD_PLACE = 5.6e-6  # closing one residue class
+
+# Factors on the operations counted.
+_CLOSING = 2.4
+_SUMS = 2.6
+_LONG_QUOTIENT = 4.1
+_LONG_SHARE = 2.6
+_GRADING_SHARE = 1.5
+_NODE_SHARE = 1.4
+_LANDING_SHARE = 1.3
+
 _LEAST_SPLITTING_BITS = 9000
 _LEAST_GRADING_BITS = 1500
 _LONGEST_PERIOD = 64

@@ -36,5 +36,5 @@ def require_moderate_phase(walk: Walk, most_seconds: float) -> None:
         raise BudgetError(
             f"This job is predicted to take about 10^{log_seconds / _LN10:.0f} seconds, more than max_seconds = "
             f"{most_seconds:g}: the solution turns through 10^{log_phase / _LN10:.0f} radians or e-folds near "
-            "the end of the path. Choose a nearer point."
+            "the end of the path. Choose a nearer point, or raise max_seconds."
         )

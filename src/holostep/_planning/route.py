@@ -15,7 +15,7 @@ from holostep._series.start import Basis, Start
 from holostep._series.step import StepTask
 
 _PASS_SECONDS = 1e-4
-_RUN_SECONDS = 2.5e-4  # to plan one expansion point
+SITE_SECONDS = 5e-4  # to plan one expansion point
 
 
 class Spacing(NamedTuple):
@@ -77,7 +77,7 @@ class Route:
         return (
             _PASS_SECONDS
             + total_seconds(self.runs)
-            + _RUN_SECONDS * sum(1 + run.two_sided for run in self.runs)
+            + SITE_SECONDS * sum(1 + run.two_sided for run in self.runs)
         )
 
     @property

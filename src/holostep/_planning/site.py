@@ -125,7 +125,7 @@ class Site:
         )
         return most / LN2, least / LN2
 
-    def cheapest_stepping(self, direct: Estimate) -> float:
+    def cheapest_stepping(self, direct: Estimate, is_real: bool) -> float:
         """Seconds that no plan of many steps is likely to beat, where no singular point limits the direct sum.
 
         Together such steps take about half its terms, each short, but for two solutions and with no symmetry.
@@ -139,7 +139,9 @@ class Site:
             stride=1, order=top, heights=tuple((heights | dict(shape.heights[-1:])).items())
         )
         length = self._bits + 100
-        return step_seconds(dense, Work(direct.terms / 2.5, length, 0.6 * length, 0, 2, 0, True, 2, True))[0]
+        return step_seconds(dense, Work(direct.terms / 2.5, length, 0.6 * length, 0, 2, 0, is_real, 2, True))[
+            0
+        ]
 
     def _small_step_bits(self, log_h: float) -> float:
         """ψ′ is a sum divided by h, so a step far shorter than its neighbours needs more bits."""

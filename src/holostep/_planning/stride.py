@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
+from holostep._planning.route import SITE_SECONDS
 from holostep._planning.site import Site
 from holostep._planning.walk import LOG_WIDEST, Walk
 
 _LOG_WIDEST_ACROSS = math.log(0.75)  # both ends of a two-sided step are rounded, and its centre with them
-_SITE_SECONDS = 3e-4  # to plan one more expansion point
 _LADDER = math.log(1.4)
 _LN2 = math.log(2)
 
@@ -56,7 +56,7 @@ class _Prices:
             self._log_reach(log_length), self._direction, rough=True, two_sided=self._two_sided
         )
         excess = max(0.0, found.peak_bits - self._most_peak_bits)
-        planning = _SITE_SECONDS * (1 + self._two_sided) * (log_length > self._log_drift)
+        planning = SITE_SECONDS * (1 + self._two_sided) * (log_length > self._log_drift)
         return (found.seconds + planning) * (1 + excess) ** 2
 
     def _log_progress(self, log_length: float) -> float:

@@ -127,6 +127,12 @@ class Walk:
         elif not same:
             self.add(self._onward(self.site, self.target))
 
+    def restart(self, share: mpq) -> None:
+        """Forgets all steps, and takes this share of the first segment in one."""
+        self.runs, self.seconds, self._site = [], 0.0, self.first_site
+        self.index, self.done, self.position = 0, mpq(0), self.first_site.start.at
+        self.advance(share)
+
     def add(self, run: Run) -> None:
         self.runs.append(run)
         self.seconds += run.seconds
