@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import flint
-from harness import Row, best_seconds, faster, in_own_process, within
+from harness import Row, best_seconds, faster, in_own_process, in_turns, side_by_side, within
 from mpmath import mp
 
 import holostep as hs
@@ -24,14 +24,14 @@ def arb_seconds(points: list[float]) -> float:
     """Arb gets ready-made balls and no guard bits. Its call gives Bi and Bi′ as well."""
     balls = [flint.arb(x) for x in points]
     with flint.ctx.workdps(DIGITS):
-        return best_seconds(lambda: [x.airy() for x in balls], 2.0)
+        return best_seconds(lambda: [x.airy() for x in balls], 0.5)
 
 
 def mpmath_seconds(points: list[float], every: int) -> float:
     """Timed on an even sample of the points, and scaled to all of them."""
     sample = [mp.mpf(x) for x in points[::every]]
     with mp.workdps(DIGITS):
-        seconds = best_seconds(lambda: [(mp.airyai(x), mp.airyai(x, 1)) for x in sample], 3.0)
+        seconds = best_seconds(lambda: [(mp.airyai(x), mp.airyai(x, 1)) for x in sample], 0.5)
     return seconds * len(points) / len(sample)
 
 
@@ -50,19 +50,24 @@ def integral_rows() -> Iterator[Row]:
     value = ours().value
     with mp.workdps(200):
         assert mp.almosteq(remembered(), value, 1e-195)  # this also makes mpmath compute its nodes, untimed
-        peer, through_quad = best_seconds(theirs, 3.0), best_seconds(remembered, 2.0)
+        own, peer, through_quad = side_by_side(ours, theirs, remembered)
     against = "mp.quad on mpmath.airyai"
-    yield faster("∫Ai² over [-7, 3], 200 digits", against, best_seconds(ours), peer, 100)
+    yield faster("∫Ai² over [-7, 3], 200 digits", against, own, peer, 100)
     yield faster("mp.quad on psi(z)², the same integral", against, through_quad, peer)
 
 
 def rows(long: bool) -> Iterator[Row]:
     points, more = grid(POINTS), grid(10 * POINTS)
     work = f"Ai and Ai′ at {POINTS:,} points of [-20, 20], {DIGITS} digits"
-    ours = best_seconds(lambda: airy().evaluate_many(points, DIGITS), 2.0)
-    yield faster(work, "mpmath.airyai", ours, mpmath_seconds(points, 1 if long else 10), 30)
-    yield within(work, "Arb's airy()", ours, arb_seconds(points), 1.5)
-    tenfold = best_seconds(lambda: airy().evaluate_many(more, DIGITS), 5.0)
+    ours, python, compiled, tenfold = in_turns(
+        lambda: best_seconds(lambda: airy().evaluate_many(points, DIGITS), 0.5),
+        lambda: mpmath_seconds(points, 1 if long else 10),
+        lambda: arb_seconds(points),
+        lambda: best_seconds(lambda: airy().evaluate_many(more, DIGITS)),
+        budget=12,
+    )
+    yield faster(work, "mpmath.airyai", ours, python, 30)
+    yield within(work, "Arb's airy()", ours, compiled, 1.5)
     yield within(f"The same at {len(more):,} points", f"{POINTS:,} points", tenfold, ours, 11)
     megabytes = in_own_process("bench_many_points", "airy().evaluate_many(grid(10 * POINTS), DIGITS)")[1]
     yield Row(

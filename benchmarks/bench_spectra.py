@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 
-from harness import Row, best_seconds, faster, seconds_text, within
+from harness import Row, best_seconds, faster, in_turns, seconds_text, within
 from mpmath import mp
 
 import holostep as hs
@@ -20,7 +21,7 @@ def direct_sum_seconds(digits: int) -> float:
         psi = hs.Schrodinger("x^4").equation(energy).solution(at=0, value=1, derivative=0)
         return psi.evaluate(cutoff, digits, method="direct")
 
-    return best_seconds(call)
+    return best_seconds(call, 0.3)
 
 
 def timed(work: str, call: Callable[[], object], limit: float | None = None) -> Row:
@@ -59,9 +60,12 @@ def rows(long: bool) -> Iterator[Row]:
         return hs.Schrodinger("x^4")
 
     for digits in (1000, 10_000, *([30_000] if long else [])):
-        ours = best_seconds(lambda digits=digits: quartic().eigenvalue(0, digits))
+        ours, direct = in_turns(
+            partial(best_seconds, lambda digits=digits: quartic().eigenvalue(0, digits), 0.3),
+            partial(direct_sum_seconds, digits),
+        )
         work = f"Quartic ground state, {digits:,} digits"
-        yield within(work, "one direct sum to the cut-off", ours, direct_sum_seconds(digits), 6)
+        yield within(work, "one direct sum to the cut-off", ours, direct, 6)
     yield timed("Quartic ground state, 50 digits", lambda: quartic().eigenvalue(0, 50))
     yield timed("Quartic ground state, normalized to 1,000 digits", lambda: quartic().eigenstate(0, 1000))
     yield timed("Quartic level 1,000, 60 digits", lambda: quartic().eigenvalue(1000, 60), 3)

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 
@@ -31,6 +32,18 @@ def best_seconds(call: Callable[[], object], budget: float = 1.0, most: int = 20
         if spent >= budget:
             break
     return best
+
+
+def in_turns(*timers: Callable[[], float], budget: float = 6.0) -> list[float]:
+    """The least of each timer's seconds. They take turns, so that a slow spell of the machine hits all alike."""
+    best, began = [float("inf")] * len(timers), time.perf_counter()
+    while time.perf_counter() - began < budget:
+        best = [min(old, timer()) for old, timer in zip(best, timers)]
+    return best
+
+
+def side_by_side(*calls: Callable[[], object], budget: float = 4.0) -> list[float]:
+    return in_turns(*(partial(best_seconds, call, 0.2) for call in calls), budget=budget)
 
 
 def peak_megabytes() -> float:

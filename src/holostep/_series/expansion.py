@@ -44,7 +44,13 @@ class Series(NamedTuple):
 
     def times(self, other: "Series") -> "Series":
         error = self.norm * other.error + (other.norm + other.error) * self.error
-        return Series(self.polynomial * other.polynomial, error, self.norm * other.norm)
+        product, norm = self.polynomial * other.polynomial, self.norm * other.norm
+        # Where the terms fall faster than a geometric series, the last third of the product is below the error.
+        kept = 4 * max(self.polynomial.length(), other.polynomial.length()) // 3
+        dropped = sum([x.abs_upper() for x in product.right_shift(kept).coeffs()], arb(0))
+        if dropped < error:
+            return Series(product.truncate(kept), error + dropped, norm)
+        return Series(product, error, norm)
 
 
 class LocalSolution(NamedTuple):

@@ -90,8 +90,9 @@ def _piece_integral(task: _Task) -> tuple[acb, int]:
         for operator, disc, values in zip(task.operators, piece.discs, task.values)
     ]
     weight = task.weight.local(centre, piece.radius, task.angles, bits, False).series
+    is_one = weight.error.is_zero() and weight.polynomial.length() == 1 and weight.polynomial[0] == 1
     with working_precision(bits):
-        series = reduce(Series.times, [*(solutions[use] for use in task.uses), weight])
+        series = reduce(Series.times, [solutions[use] for use in task.uses] + [weight] * (not is_one))
     integral = ordinary_integral(series, piece.first - centre, piece.last - centre, piece.radius, bits)
     return integral, sum(solution.polynomial.length() for solution in solutions)
 
@@ -191,7 +192,9 @@ class _Integral:
         if cover.is_singular(b):
             tail = cover.end_piece([self._end_start(x, b, False) for x in self._factors], segments[-1].first)
         corners = [head.last if head else a, *(x.last for x in segments[:-1]), tail.last if tail else b]
-        pieces = [piece for ends in pairwise(corners) for piece in cover.pieces(Segment(*ends))]
+        stretches = [Segment(*ends) for ends in pairwise(corners)]
+        home = cover.home_piece(stretches[0], self._factors[0].start.at) if len(stretches) == 1 else None
+        pieces = [home] if home else [piece for stretch in stretches for piece in cover.pieces(stretch)]
         weight = self._weight
         angles, position = weight.start_at(a, segments[0].span), a
         if head:

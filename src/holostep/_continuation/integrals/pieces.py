@@ -16,10 +16,11 @@ from holostep._errors import SingularPathError
 from holostep._execution.job import Job
 from holostep._planning.geometry import Chart
 from holostep._planning.profile import LN2
-from holostep._planning.walk import MOST_RUNS, Segment, too_many_steps
+from holostep._planning.walk import MOST_RUNS, SHORT_POINT_HEIGHT, Segment, too_many_steps
 from holostep._series.start import Basis, Frobenius
 
 _LOG_MARGIN = math.log(1.1)  # covers the rounding of a centre to 1/16 of the half length
+_LOG_HOME_REACH = math.log(0.8)  # of the length of the segment; its midpoint would need 0.5
 _MOST_PARTS = 16  # that one stretch is cut into at a time
 
 
@@ -118,6 +119,16 @@ class Cover:
             if reaches:
                 return self._counted(Piece(end, end + span * Exact(dyadic(1, -halvings)), discs))
             log_radius = min(log_radius - LN2, *(disc.radius.log2_abs() * LN2 for disc in discs))
+
+    def home_piece(self, segment: Segment, home: Number) -> Piece | None:
+        """The whole segment in one disc about the solution's own start, which then need not be carried."""
+        if self._charts or home.height > SHORT_POINT_HEIGHT:
+            return None
+        log_radius = max((end - home).log2_abs() for end in (segment.first, segment.last)) * LN2
+        if log_radius > segment.log_length + _LOG_HOME_REACH:
+            return None
+        discs, reaches = self._discs([Basis(home)] * len(self._surveyors), log_radius)
+        return self._counted(_tightened(Piece(segment.first, segment.last, discs))) if reaches else None
 
     def pieces(self, segment: Segment) -> Iterator[Piece]:
         """In order. Each disc takes under half the distance from its centre to any singular point."""
