@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-long clean
+.PHONY: demo test lint portability bench bench-long clean
 
 demo: .venv/installed
 	$(BIN)/holostep eval "y'' + (E - x^4)*y = 0" --param E=1.0603620904841828996470460166926635455152 \
@@ -15,6 +15,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+portability: .venv/installed-for-tests
+	$(BIN)/python scripts/portability.py $(CHECKS)
 
 bench: .venv/installed-for-tests
 	$(BIN)/python benchmarks/run.py $(SUITES)

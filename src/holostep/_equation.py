@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from holostep._algebra.convert import check_digits, to_number
+from holostep._algebra.display import latex_text
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.singularities import SingularPoint
@@ -74,7 +75,7 @@ class Equation:
 
     >>> import holostep as hs
     >>> hs.Equation("z^2", "z", "z^2 - 1/9").singularities
-    (<Singularity at 0: regular, exponents 1/3 and -1/3>,)
+    [<Singularity at 0: regular, exponents 1/3 and -1/3>]
     """
 
     __slots__ = ("_operator",)
@@ -89,8 +90,8 @@ class Equation:
         return equation
 
     @classmethod
-    def parse(cls, text: str, parameters: Mapping[str, Any] | None = None) -> Equation:
-        """From text such as "y'' + (E - x^4)*y = 0"."""
+    def parse(cls, text: Any, parameters: Mapping[str, Any] | None = None) -> Equation:
+        """From text such as "y'' + (E - x^4)*y = 0", or from a SymPy equation in y(x)."""
         return cls._of(Operator.parse(text, parameters))
 
     @classmethod
@@ -99,9 +100,9 @@ class Equation:
         return cls._of(Operator.standard(v, nu_plus, nu_minus, s))
 
     @property
-    def singularities(self) -> tuple[Singularity, ...]:
+    def singularities(self) -> list[Singularity]:
         """The finite singular points, from left to right."""
-        return tuple(map(Singularity, self._operator.singularities))
+        return list(map(Singularity, self._operator.singularities))
 
     def shifted(self, zeta0: Any) -> Equation:
         """The equation in t = z - ζ₀."""
@@ -214,3 +215,6 @@ class Equation:
 
     def __repr__(self) -> str:
         return f"<Equation {self._operator}>"
+
+    def _repr_latex_(self) -> str:
+        return f"${latex_text(str(self))}$"

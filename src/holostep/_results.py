@@ -1,5 +1,7 @@
 """What computations return. Results are immutable, pickle, and convert to mpmath only when asked."""
 
+import html
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -9,9 +11,11 @@ from mpmath import mp
 
 from holostep._algebra.balls import pack, unpack
 from holostep._algebra.export import ball_text, bits_to_digits, error_bound, to_mpmath
+from holostep._algebra.formatting import formatted
 from holostep._continuation.chain import Effort
 
 _DIGITS_IN_REPR = 60
+_LONG_DIGITS = re.compile("([0-9]{1000})[0-9]+([0-9]{20})")  # a notebook shows both ends
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +91,14 @@ class _Enclosure:
     def _footer(self) -> str:
         return f"digits={self.digits}, certified={self.certified}"
 
+    def _repr_html_(self) -> str:
+        text = _LONG_DIGITS.sub(r"\1…\2", str(self))
+        note = f"{self.digits:,} digits, " + ("proved" if self.certified else "not proved")
+        return (
+            f'<pre style="white-space: pre-wrap; overflow-wrap: anywhere">{html.escape(text)}</pre>'
+            f"<small>{note}</small>"
+        )
+
 
 class Result(_Enclosure):
     """A number with a bound: |value - truth| ≤ error. It can be passed on as an input, with its uncertainty."""
@@ -108,6 +120,15 @@ class Result(_Enclosure):
     def _as_ball(self) -> acb:
         return self._state[0][0]
 
+    # mpmath knows a number by whichever of these two it has.
+    @property
+    def _mpf_(self) -> Any:
+        return self.value._mpf_
+
+    @property
+    def _mpc_(self) -> Any:
+        return self.value._mpc_
+
     def _mpmath_(self, precision: int, rounding: str) -> Any:
         return self.value
 
@@ -121,6 +142,9 @@ class Result(_Enclosure):
 
     def __str__(self) -> str:
         return ball_text(self._as_ball(), self.digits)
+
+    def __format__(self, specification: str) -> str:
+        return formatted(self._as_ball(), self.digits, specification) if specification else str(self)
 
     def __repr__(self) -> str:
         return f"Result(value={self._short(0)}, {self._footer()})"
@@ -178,7 +202,10 @@ class MatrixResult(_Enclosure):
         return self._state[0]
 
     def __str__(self) -> str:
-        a, b, c, d = (ball_text(entry, self.digits) for entry in self._entries())
+        return format(self)
+
+    def __format__(self, specification: str) -> str:
+        a, b, c, d = (formatted(entry, self.digits, specification) for entry in self._entries())
         left, right = max(len(a), len(c)), max(len(b), len(d))
         return f"[{a:>{left}}  {b:>{right}}]\n[{c:>{left}}  {d:>{right}}]"
 

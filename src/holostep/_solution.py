@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from mpmath import mp
 
 from holostep._algebra.cached import cached
-from holostep._algebra.convert import check_digits, to_number
+from holostep._algebra.convert import check_digits, int_if_whole, to_number
 from holostep._algebra.export import bits_to_digits, to_mpmath
 from holostep._algebra.number import Number
 from holostep._algebra.operator import Operator
@@ -63,7 +63,7 @@ class Solution:
         began, digits = time.perf_counter(), check_digits(digits)
         vertices = self._vertices(z, via)
         with Job(**options).running(lambda: self._problem("evaluate", digits, path=vertices)) as job:
-            found = evaluate(self._operator, self._start, vertices, digits, job, method, steps)
+            found = evaluate(self._operator, self._start, vertices, digits, job, method, int_if_whole(steps))
         stats = stats_of(found.effort, time.perf_counter() - began, found.passes)
         return Evaluation(found.value, found.derivative, digits, stats=stats)
 
@@ -166,7 +166,7 @@ class Solution:
         self, z: Any, digits: int, *, via: Any = (), method: str = "auto", steps: int | None = None
     ) -> Plan:
         """The steps that `evaluate` would take, with predicted terms, lost digits and seconds."""
-        bits = first_bits(check_digits(digits))
+        bits, steps = first_bits(check_digits(digits)), int_if_whole(steps)
         return Plan(plan_evaluation(self._operator, self._start, self._vertices(z, via), bits, method, steps))
 
     def compare(
@@ -180,6 +180,8 @@ class Solution:
     ) -> Comparison:
         """One step against many: predicted and measured cost. A row predicted to exceed `max_seconds` is not run."""
         vertices = self._vertices(z, via)
+        if isinstance(steps, Iterable) and not isinstance(steps, str):
+            steps = [int_if_whole(count) for count in steps]
         return compare(self._operator, self._start, vertices, digits, max_seconds=max_seconds, steps=steps)
 
     @cached

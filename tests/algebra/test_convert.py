@@ -7,7 +7,6 @@ import gmpy2
 import mpmath as mp
 import numpy as np
 import pytest
-import sympy
 from flint import acb, arb, fmpq, fmpz
 
 from holostep._algebra.convert import check_digits, from_ball, to_number, to_rational_function
@@ -50,8 +49,6 @@ def long_mpf():
         (np.float32(0.1), Fraction(float(np.float32(0.1))), 0),
         (np.complex64(1 + 2j), 1, 2),
         (np.array(2.5), 2.5, 0),
-        (sympy.Rational(1, 3) + 2 * sympy.I, Fraction(1, 3), 2),
-        (sympy.Float(0.1), Fraction(0.1), 0),
     ],
 )
 def test_numbers_are_exact_as_given(value, re, im):
@@ -72,9 +69,6 @@ def test_numbers_are_exact_as_given(value, re, im):
         gmpy2.mpfr("inf"),
         arb("nan"),
         np.float32("inf"),
-        sympy.oo,
-        sympy.Symbol("x"),
-        sympy.besselj(0, 1),
         [1],
         np.ones(2),
         b"1",
@@ -102,7 +96,17 @@ def test_mpmath_constants_are_exact(name):
         assert abs(ball - number(+getattr(mp.mp, name)).ball(250)) < 2.0**-195
 
 
+def test_sympy_numbers():
+    sympy = pytest.importorskip("sympy")
+    assert number(sympy.Rational(1, 3) + 2 * sympy.I) == Exact(Fraction(1, 3), 2)
+    assert number(sympy.Float(0.1)) == Exact(Fraction(0.1))
+    for value in (sympy.oo, sympy.Symbol("x"), sympy.besselj(0, 1)):
+        with pytest.raises(InputError, match="energy"):
+            number(value)
+
+
 def test_sympy_expressions():
+    sympy = pytest.importorskip("sympy")
     z, a = sympy.symbols("z a")
     assert (number(sympy.sqrt(8) * sympy.E + sympy.pi) - number("sqrt(8)*e+pi")).is_zero()
     ours = to_rational_function((z**2 - 1) / (z - 1) * a / (z + 3) ** 2, "p", {a: "1/2"})

@@ -71,6 +71,9 @@ def test_polynomials(text, coefficients):
         "x^2 y''[x] + x y'[x] + (x^2 - 4) y[x] == 0",
         'ψ" + 1/x ψ’ + ψ = 4ψ/x^2',
         "x*(x*u'' + u') + 1 = 4u - x^2u + 1",
+        "x²d²y/dx² + x dy/dx + (x² − 4)y = 0",
+        "d^2psi/dx^2 + 1/x dpsi/dx = (4/x^2 - 1)*psi",
+        "x^2*(d**2 y / dx**2) + x*y' + (x^2 - 4) y",
     ],
 )
 def test_bessel_as_people_write_it(text):
@@ -82,6 +85,18 @@ def test_bessel_as_people_write_it(text):
 def test_parameters_shadow_constants_and_functions():
     assert function("e + i*gamma(z+1) + pi", e=1, i=2, gamma=3, pi=4) == function([11, 6])
     assert to_rational_function("E", "p").variable == "E"
+
+
+def test_a_parameter_d_is_no_differential():
+    assert Operator.parse("d²y/dx² + d^2 y/x + d*dy/dx", {"d": 3}) == Operator.parse("y'' + 9y/x + 3y'")
+
+
+@pytest.mark.parametrize("root", ["i+1/3", "i/998244353", "998244353+i"])
+def test_common_factors_with_complex_coefficients(root):
+    assert function(f"(z+{root})^12*(z-i)/((z+{root})^10*(z+i))") == function(f"(z+{root})^2*(z-i)/(z+i)")
+    assert function("(998244353*z+i)*(z+1)/((998244353*z+i)*(z+2i))") == function(
+        "998244353(z+1)/(998244353(z+2i))"
+    )
 
 
 def test_long_input():
@@ -153,7 +168,9 @@ def test_errors_name_the_cause(text, cause):
     [("y'' = y^2", "not linear"), ("y'' + y*y'", "not linear"), ("y'' + sin(y)", "not linear"),
      ("y'' = 1/y", "not linear"), ("y'' + y = x", "inhomogeneous"), ("y''' = y", "order 3"), ("y' = y", "p2"),
      ("y = x", "no derivative"), ("y'' + u'", "one unknown"), ("y'' + (E - x^4)*y", "E and x"),
-     ("y''(t) = x*y(t)", "t and x"), ("y'' = y(1-x)", "ambiguous"), ("y'' = y = 0", "out of place")],
+     ("y''(t) = x*y(t)", "t and x"), ("y'' = y(1-x)", "ambiguous"), ("y'' = y = 0", "out of place"),
+     ("d²y/dx = y", "orders"), ("d³y/dx³ = y", "order 3"), ("d²y/dt² = x*y", "t and x"),
+     ("y'' + dy/dx(x)", "ambiguous"), ("y'' + du/dx", "one unknown"), ("y'' + (dy/dx)^2", "not linear")],
 )  # fmt: skip
 def test_equations_that_cannot_be_solved(text, cause):
     with pytest.raises(InputError, match=cause):
@@ -168,6 +185,7 @@ def test_the_caret_points_at_the_fault():
 
 
 PIECES = [*"+-*/^()[]=' 0129.,eixyπ²⁻√", "y''", "sqrt(", "gamma(", "exp(", "log(", "1e999", "**"]
+PIECES += ["d", "dy", "/dx", "d²y/dx²"]
 formulas = st.recursive(
     st.sampled_from(["0", "1", "2", "-1", "1/2", "i", "pi", "x", "1e30", "1e-30", "(sin(1)^2+cos(1)^2-1)"]),
     lambda inner: (

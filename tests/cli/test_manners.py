@@ -135,3 +135,14 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_ends_cleanly(tmp_path):
         assert process.wait(60) == 130
     assert b"interrupted" in shown and b"Traceback" not in shown
     assert not os.listdir(tmp_path)
+
+
+@posix_only
+def test_ctrl_c_while_the_package_loads():
+    code = (
+        "import signal, sys, _holostep_command; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "sys.addaudithook(lambda e, args: e == 'import' and args[0] == 'flint' and signal.raise_signal(2)); "
+        "_holostep_command.main()"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (130, "holostep: interrupted\n")

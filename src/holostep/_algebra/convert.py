@@ -16,9 +16,9 @@ from holostep._algebra.lazy import Lazy, midpoint
 from holostep._algebra.number import ONE, Exact, Number, dyadic
 from holostep._algebra.polynomial import Polynomial, RationalFunction, cleaned
 from holostep._algebra.source import Source
-from holostep._algebra.symbolic import is_symbolic, symbolic_tree
+from holostep._algebra.symbolic import is_symbolic, symbolic_equation, symbolic_tree
 from holostep._algebra.tokens import Text, plain_fraction
-from holostep._errors import InputError
+from holostep._errors import InputError, PrecisionError
 
 # The constants of mpmath, by their `name`.
 _MPMATH_FORMULAS = {
@@ -33,6 +33,7 @@ _MPMATH_FORMULAS = {
     "1 deg = pi / 180": "pi/180",
 }
 _MPMATH_METHODS = {"Khinchin's constant": "const_khinchin", "Glaisher's constant": "const_glaisher"}
+_SECOND_CALL_BITS = 100
 
 
 def to_number(value: Any, name: str, parameters: Mapping[str, Any] | None = None) -> Number:
@@ -171,12 +172,19 @@ def from_ball(ball: acb | arb, name: str = "a ball") -> Number:
     return midpoint(ball) if ball.is_exact() else Lazy("ball", (), data, ball.imag.is_zero())
 
 
-def check_digits(digits: Any) -> int:
+def int_if_whole(value: Any) -> Any:
+    """An int for 1e3 and for the integers of NumPy, gmpy2 and SymPy. Anything else is left for a check to refuse."""
+    if isinstance(value, bool):
+        return value
     try:
-        whole = int(digits) if isinstance(digits, float) and digits.is_integer() else operator.index(digits)
+        return int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
     except TypeError:
-        whole = None
-    if whole is None or isinstance(digits, bool):
+        return value
+
+
+def check_digits(digits: Any) -> int:
+    whole = int_if_whole(digits)
+    if type(whole) is not int:
         shown = digits if isinstance(digits, float) or digits is None else f"a {type(digits).__name__}"
         raise InputError(f"digits must be a whole number, such as 50, not {shown}")
     if not 1 <= whole <= limits.MAX_DIGITS:
@@ -225,7 +233,20 @@ def to_rational_function(
         raise InputError(
             f"{name}: give a NumPy polynomial as a list of coefficients, the constant term first"
         )
-    return RationalFunction(cleaned([to_number(value, name)]))
+    return RationalFunction(cleaned([_constant_coefficient(value, name)]))
+
+
+def _constant_coefficient(value: Any, name: str) -> Number:
+    """A callable is asked twice, which exposes one that was meant as a function of the variable."""
+    try:
+        number = to_number(value, name)
+        if isinstance(number, Lazy) and number.op == "callable":
+            number.ball(_SECOND_CALL_BITS)
+    except PrecisionError as error:
+        raise PrecisionError(
+            f'{error}. A callable stands for one number: give a function of the variable as text, such as "z^2 - 1"'
+        ) from None
+    return number
 
 
 def to_polynomial(value: Any, name: str, parameters: Mapping[str, Any] | None = None) -> Polynomial:
@@ -238,9 +259,14 @@ def to_polynomial(value: Any, name: str, parameters: Mapping[str, Any] | None = 
 def to_linear_form(
     equation: Any, parameters: Mapping[str, Any] | None = None
 ) -> tuple[list[RationalFunction], str | None]:
-    """The coefficients of y″, y′ and y in the text of an equation, and the name of its variable."""
-    if not isinstance(equation, str):
-        raise InputError(f"the equation must be text such as \"y'' = z*y\", not a {type(equation).__name__}")
-    text, known = Text(equation, "the equation"), to_parameters(parameters)
+    """The coefficients of y″, y′ and y in an equation, as text or from SymPy, and the name of its variable."""
+    name, known = "the equation", to_parameters(parameters)
+    if isinstance(equation, str):
+        text = Text(equation, name)
+        tree = parse_equation(text, known)
+    elif is_symbolic(equation):
+        text, tree = Text("", name), symbolic_equation(equation, name, to_number)
+    else:
+        raise InputError(f"{name} must be text such as \"y'' = z*y\", not a {type(equation).__name__}")
     evaluator = Evaluator(text, known)
-    return evaluator.linear_form(parse_equation(text, known)), evaluator.variable
+    return evaluator.linear_form(tree), evaluator.variable

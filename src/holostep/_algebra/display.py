@@ -1,5 +1,6 @@
 """Short text for numbers and polynomials. It parses back unless it holds "…", which marks cut digits."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -16,6 +17,8 @@ _LONGEST_FORMULA = 60
 _DEEPEST_FORMULA = 6
 _SHOWN_DIGITS = 15
 _CONSTANT_NAMES = {"pi": "pi", "const_euler": "euler", "const_catalan": "catalan"}
+_LATEX_LETTERS = ("pi", "xi", "eta", "rho", "tau", "phi", "theta")
+_LATEX_SIGNS = str.maketrans({"*": r"\,", "·": r"\cdot ", "×": r"\times ", "…": r"\ldots ", "±": r"\pm "})
 
 
 def number_text(number: Number) -> str:
@@ -55,6 +58,18 @@ def product_text(factor: str, other: str) -> str:
     if not other:
         return factor
     return factor[:-1] + other if factor in ("1", "-1") else f"{_bracketed(factor, '+-')}*{other}"
+
+
+def latex_text(text: str) -> str:
+    """The text of an equation, for a notebook."""
+    text = re.sub(r"(?<=[0-9…])e([-+][0-9]+)", r"×10^(\1)", text)
+    text = re.sub(r"[^\W\d]\w+", _latex_name, text)
+    text = re.sub(r"\^(?:([0-9]+)|\(([^()]*)\))", r"^{\1\2}", text)
+    return re.sub(r"\*(?=[0-9])", "·", text).translate(_LATEX_SIGNS)
+
+
+def _latex_name(name: re.Match[str]) -> str:
+    return rf"\{name[0]} " if name[0] in _LATEX_LETTERS else rf"\mathrm{{{name[0]}}}".replace("_", r"\_")
 
 
 def _bracketed(text: str, operators: str) -> str:

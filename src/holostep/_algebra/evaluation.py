@@ -81,6 +81,10 @@ class Evaluator:
             case "name" | "symbol":
                 return {_FREE: self._named(node.value, is_symbol=node.kind == "symbol")}
             case "unknown":
+                if children and as_constant(children[0][_FREE]) is not None:
+                    raise InputError(
+                        f"{node.children[0].value} is both the variable and a parameter; rename one"
+                    )
                 return {node.value: constant(ONE)}
             case "negative":
                 return {k: f._replace(numerator=poly.scale(f.numerator, -1)) for k, f in children[0].items()}

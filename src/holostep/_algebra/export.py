@@ -47,14 +47,19 @@ def part_texts(ball: acb, digits: int) -> tuple[str, str]:
     """The real and the imaginary part, to the same decimal place at the most."""
     if ball.contains(0):
         return "0", "0"
+    place = last_place(ball, digits)
+    return rounded_text(ball.real, place, digits), rounded_text(ball.imag, place, digits)
+
+
+def last_place(ball: acb, digits: int) -> int:
+    """The power of ten of the last of `digits` digits of the larger part."""
     with working_precision(64):
         size = ball.real.abs_upper().max(ball.imag.abs_upper())
-    place = _decade(size) - digits + 1
-    return _rounded_text(ball.real, place, digits), _rounded_text(ball.imag, place, digits)
+    return _decade(size) - digits + 1
 
 
 def _leading(point: arb, digits: int) -> str:
-    return _rounded_text(point.mid(), _decade(point.mid()) - digits + 1, digits)
+    return rounded_text(point.mid(), _decade(point.mid()) - digits + 1, digits)
 
 
 def _decade(size: arb) -> int:
@@ -63,7 +68,7 @@ def _decade(size: arb) -> int:
         return int((size.mid().log_base(10) + 1e-17).mid().floor().unique_fmpz())
 
 
-def _rounded_text(part: arb, place: int, digits: int) -> str:
+def rounded_text(part: arb, place: int, digits: int) -> str:
     """The part rounded at 10^place, or where else the whole ball rounds alike: at a tie, one place finer."""
     if part.contains(0):
         return "0"

@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from holostep._algebra.functions import CONSTANTS, FUNCTIONS
+from holostep._algebra.leibniz import with_primes
 from holostep._algebra.limits import MAX_NESTING
 from holostep._algebra.number import Exact
 from holostep._algebra.tokens import Text, Token, tokenize
@@ -49,7 +50,7 @@ def parse_expression(text: Text, parameters: Collection[str]) -> Node:
 
 def parse_equation(text: Text, parameters: Collection[str]) -> Node:
     """The left side minus the right side."""
-    tokens = tokenize(text, parameters)
+    tokens = with_primes(text, tokenize(text, parameters), parameters)
     unknown = _find_unknown(text, tokens, parameters)
     parser = _Parser(text, _split_off_unknown(tokens, unknown, parameters), parameters, unknown)
     tree = parser.sum()

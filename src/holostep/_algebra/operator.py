@@ -46,7 +46,7 @@ class Operator:
         return cls._cleared(given, names[0] if names else "z")
 
     @classmethod
-    def parse(cls, text: str, parameters: Parameters = None) -> Operator:
+    def parse(cls, text: Any, parameters: Parameters = None) -> Operator:
         coefficients, variable = to_linear_form(text, parameters)
         return cls._cleared(coefficients, variable or "z")
 

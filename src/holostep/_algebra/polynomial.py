@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from flint import acb_poly, fmpq, fmpq_poly
+from flint import acb_poly, fmpq, fmpq_poly, nmod_poly
 from gmpy2 import mpq
 
 from holostep._algebra import balls
@@ -16,6 +16,8 @@ from holostep._errors import PrecisionError
 Polynomial = tuple[Number, ...]
 
 _FLINT_PAYS_FROM = 200  # products of coefficients
+_PRIME = 998_244_353
+_ROOT_OF_MINUS_ONE = pow(3, (_PRIME - 1) // 4, _PRIME)
 
 
 def trimmed(coefficients: Iterable[Number]) -> Polynomial:
@@ -194,8 +196,7 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
         return (ZERO,) * min(p_zeros, q_zeros) + gcd(p[p_zeros:], q[q_zeros:])
     if is_rational(p) and is_rational(q):
         return from_flint(to_flint(p).gcd(to_flint(q)))
-    bits = 48 + 8 * min(len(p), len(q))
-    if _plainly_coprime(p, q, bits) or _plainly_coprime(p, q, 4 * bits):
+    if _plainly_coprime(p, q):
         return (ONE,)
     allowance = Allowance()
     allowance.grant(sum(c.height for c in p + q if type(c) is Exact) / 10)
@@ -208,8 +209,28 @@ def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
     return p
 
 
-def _plainly_coprime(p: Polynomial, q: Polynomial, bits: int) -> bool:
-    """Euclid's algorithm on balls, which spares the exact one its growing coefficients."""
+def _plainly_coprime(p: Polynomial, q: Polynomial) -> bool:
+    """A proof that spares the exact algorithm of Euclid its growing coefficients."""
+    a, b = _modular_image(p), _modular_image(q)
+    if a is not None and b is not None:
+        # With the degrees kept, the resultant of the images is the image of the resultant.
+        return a.gcd(b).degree() == 0
+    bits = 48 + 8 * min(len(p), len(q))
+    return _coprime_as_balls(p, q, bits) or _coprime_as_balls(p, q, 4 * bits)
+
+
+def _modular_image(p: Polynomial) -> nmod_poly | None:
+    """p modulo a prime, with a square root of -1 for i; None unless that exists and keeps the degree."""
+    residues = []
+    for c in p:
+        if type(c) is not Exact or not (c.re.denominator % _PRIME and c.im.denominator % _PRIME):
+            return None
+        re, im = (int(x.numerator % _PRIME * pow(x.denominator, -1, _PRIME)) for x in (c.re, c.im))
+        residues.append((re + im * _ROOT_OF_MINUS_ONE) % _PRIME)
+    return nmod_poly(residues, _PRIME) if residues[-1] else None
+
+
+def _coprime_as_balls(p: Polynomial, q: Polynomial, bits: int) -> bool:
     a, b = acb_poly([c.ball(bits) for c in p]), acb_poly([c.ball(bits) for c in q])
     with working_precision(bits):
         while b.length() and not balls.holds_zero(b[b.degree()]):
