@@ -22,7 +22,7 @@ def formatted(ball: acb, digits: int, specification: str) -> str:
             f"a result cannot be formatted with {specification!r}; "
             'give alignment, sign, width, precision and e, f or g, as in ">+30.20f"'
         )
-    kind, precision = match["kind"] or "g", match["precision"] and int(match["precision"])
+    kind, precision = match["kind"] or "g", int(match["precision"]) if match["precision"] else None
     if kind in "fF":
         text = _fixed(ball, digits, precision)
     else:
