@@ -67,6 +67,13 @@ def test_results_are_values():
         assert abs(result.value - mp.sin(1)) <= result.error
 
 
+def test_a_detour_keeps_an_entire_solution_real():
+    result = SINE.evaluate(1, 30, via=["2i"])
+    assert isinstance(result.value, mp.mpf)
+    with arb_digits(60):
+        assert_evaluation(result, acb(1).sin(), acb(1).cos(), 30)
+
+
 @pytest.mark.parametrize(
     ("value", "digits", "shown"),
     [

@@ -1,7 +1,6 @@
 from fractions import Fraction
 
 import pytest
-import sympy
 from flint import acb, arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -118,7 +117,6 @@ def test_logarithms_at_the_start():
         (0, "sqrt(2)", "(2-z^2)^(1/2)", (), "pi/2"),
         (0, 1, "(z/(1-z))^(1/2)", (), "pi/2"),
         (0, 2, mp.pi, (), "2*pi"),
-        (0, 1, sympy.sqrt(sympy.Symbol("x")) * 3, (), 2),
         (0, 1, "z^200", (), "1/201"),
     ],
 )
@@ -209,6 +207,7 @@ def test_a_singular_first_point_is_passed_the_short_way_round(start, b, truth):
 def test_the_adjoint_equation_integrates_exactly(psi, corners, digits):
     """With w = p2″ - p1′ + p0, the integrand wψ is the derivative of (p2′ - p1)ψ - p2ψ′."""
     a, *via, b = (f"{x}/7+1/101+({y}/9+{k + 1}/997)*i" for k, (x, y) in enumerate(corners))
+    sympy = pytest.importorskip("sympy")
     z = sympy.Symbol("z")
     p2, p1, p0 = (
         sum(sympy.Rational(str(c)) * z**k for k, c in enumerate(p))
@@ -300,3 +299,8 @@ def test_a_side_also_passes_the_singular_points_of_the_other_factors():
     above = psi.integrate(0, 2, 20, via="above", **options)
     assert above._as_ball().overlaps(psi.integrate(0, 2, 20, via=["1+i"], **options)._as_ball())
     assert not above._as_ball().overlaps(psi.integrate(0, 2, 20, via=["1-i"], **options)._as_ball())
+
+
+def test_a_weight_from_sympy():
+    sympy = pytest.importorskip("sympy")
+    assert_value(ONE.integrate(0, 1, 30, weight=3 * sympy.sqrt(sympy.Symbol("x"))), 2, 30)

@@ -61,10 +61,21 @@ def evaluate(
         some_nonzero=limit is None and is_nontrivial(start),
     )
     value, derivative = [*matrix.entries(), acb("nan")][:2]
+    if _is_real_on_any_path(operator, start, vertices):
+        value, derivative = acb(value.real), acb(derivative.real)
     if effort.steps > 1:  # the product of the steps cancels too, where the solution decays
         lost = max(0.0, tried[-1] - max(accuracy_bits(value), accuracy_bits(derivative)))
         effort = effort._replace(lost_bits=effort.lost_bits + (lost if lost < math.inf else 0.0))
     return Values(value, derivative, effort, len(tried))
+
+
+def _is_real_on_any_path(operator: Operator, start: Start, vertices: Sequence[Number]) -> bool:
+    """Without singular points, a complex detour gives the value of the real path."""
+    if len(vertices) < 2 or operator.singularities or not isinstance(start, InitialValues):
+        return False
+    return operator.is_real and all(
+        x.is_real for x in (start.at, start.value, start.derivative, vertices[-1])
+    )
 
 
 def plan_evaluation(

@@ -15,6 +15,7 @@ GUARD_BITS = 20
 _ZERO_RETRIES = 3
 _ZERO_SEARCH_BITS = 1500  # how far beyond twice the precision a quantity may still be told from zero
 _MOST_PASSES = 40
+_LOG_SLACK = 0.01  # covers the rounding of a logarithm
 
 
 def first_bits(digits: int) -> int:
@@ -43,7 +44,9 @@ def refine(
         radii, accuracies = _measure(balls(outcome), jointly)
         if min(accuracies) >= needed:
             return outcome
-        resolved = [accuracy for accuracy in accuracies if accuracy > 2]
+        resolved = [
+            accuracy for accuracy in accuracies if accuracy > -2 * _LOG_SLACK
+        ]  # the rest have error ≥ |value|
         shortfall = needed - min(resolved, default=math.inf)
         must_go_on = shortfall > 0 or (some_nonzero and not resolved) or math.inf in radii
         if previous is not None and bits > input_bits - 64 and _stalled(previous, radii, accuracies, needed):
@@ -81,8 +84,8 @@ def _measure(balls: Sequence[acb], jointly: bool) -> tuple[list[float], list[flo
     with working_precision(53):
         for ball in balls:
             finite = ball.is_finite()
-            radii.append(_log2(ball.rad()) + 0.01 if finite else math.inf)
-            sizes.append(_log2(ball.mid().abs_lower()) - 0.01 if finite else -math.inf)
+            radii.append(_log2(ball.rad()) + _LOG_SLACK if finite else math.inf)
+            sizes.append(_log2(ball.mid().abs_lower()) - _LOG_SLACK if finite else -math.inf)
     if jointly:
         sizes = [max(sizes)] * len(sizes)
     return radii, [math.inf if radius == -math.inf else size - radius for size, radius in zip(sizes, radii)]
