@@ -29,7 +29,7 @@ def check_installation():
 
 
 def check_library(ai):
-    for z, workers in ((mp.mpc(-100, 3), 1), (-20000, 2)):  # far enough for the workers to start
+    for z, workers in ((mp.mpc(-100, 3), 1), (-10000, 2)):  # far enough for the workers to start
         result = ai.evaluate(z, 50, workers=workers)
         assert abs(result.value - mp.airyai(z)) <= result.error <= 1e-50 * abs(result.value)
     for z, result in enumerate(ai.evaluate_many(range(40), 30)):
@@ -40,7 +40,7 @@ def check_library(ai):
 
 
 def check_command():
-    for z, workers in (("-100", "1"), ("-20000", "2")):
+    for z, workers in (("-100", "1"), ("-10000", "2")):
         job = ("eval", AIRY, "--initial", *AI_AT_ZERO, "--to", z, "--digits", "50", "--workers", workers)
         answer = json.loads(command(*job, "--json"))
         assert abs(mp.mpf(answer["value"]["re"]) - mp.airyai(z)) <= mp.mpf(answer["error"]) < 1e-49

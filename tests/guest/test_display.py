@@ -82,5 +82,5 @@ def test_notebooks():
     assert "ψ′ = 0.54030</pre><small>5 digits, proved" in SINE.evaluate(1, 5)._repr_html_()
     assert "not proved" in hs.series_solve(1, [1], "1/2", 0)._repr_html_()
     assert len(result("1/3", 50_000)._repr_html_()) < 1500
-    latex = hs.Equation("x^12", "pi", "2^(1/3)")._repr_latex_()
-    assert latex == r"$x^{12}\,y'' + \pi \,y' + 2^{1/3}\,y = 0$"
+    latex = hs.Equation("x^12", "pi/3", "2^(1/3)")._repr_latex_()
+    assert latex == r"$x^{12}\,y'' + \frac{1}{3}\,\pi \,y' + 2^{1/3}\,y = 0$"

@@ -65,6 +65,7 @@ def latex_text(text: str) -> str:
     text = re.sub(r"(?<=[0-9…])e([-+][0-9]+)", r"×10^(\1)", text)
     text = re.sub(r"[^\W\d]\w+", _latex_name, text)
     text = re.sub(r"\^(?:([0-9]+)|\(([^()]*)\))", r"^{\1\2}", text)
+    text = re.sub(r"([0-9]+)/([0-9]+)(?=\*)", r"\\frac{\1}{\2}", text)
     return re.sub(r"\*(?=[0-9])", "·", text).translate(_LATEX_SIGNS)
 
 
