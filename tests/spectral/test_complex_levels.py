@@ -59,3 +59,8 @@ def test_a_close_pair_is_told_apart():
         assert (
             min(abs(result.value - symmetric.eigenvalue(n, 40).value) for n in (0, 1)) <= result.error + 1e-40
         )
+
+
+def test_a_level_of_an_operator_far_from_normal_is_certified():
+    level = hs.Schrodinger("x^2 + 20*i*x").eigenvalue_near(101.1, 20)
+    assert level.certified and abs(level.value - 101) <= level.error < 1e-18

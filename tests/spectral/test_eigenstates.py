@@ -106,3 +106,31 @@ def test_a_tiny_tilt_mixes_a_close_pair_by_first_order_theory():
     with mp.workdps(40):
         splitting = symmetric.eigenvalue(1, 30).value - symmetric.eigenvalue(0, 30).value
         assert abs(state.expectation("x").value / (-2 * mp.mpf("1e-20") / splitting) - 1) < 0.06
+
+
+def test_a_state_that_is_small_off_the_axis():
+    # exp(-x⁴/4) is recessive near the imaginary axis too, so the way up from Re x cancels.
+    state = hs.Schrodinger("x^6 - 3*x^2").eigenstate(0, 15)
+    with arb_digits(60):
+        x = acb(1, 5)
+        value = (-(x**4) / 4).exp() / (arb(0.25).gamma() * arb(2).root(4) / 2).sqrt()
+        assert_evaluation(state.evaluate("1+5i"), value, -(x**3) * value, 15)
+
+
+@pytest.mark.parametrize("weight", ["x/(1-x^2)^3", "1/(1-x)^3 - 1/(1+x)^3", "1/(1+x)^3"])
+def test_a_divergent_expectation_is_refused_even_if_it_is_odd(weight):
+    state = hs.Schrodinger(0, domain=(-1, 1)).eigenstate(0, 10)
+    with pytest.raises(hs.InputError, match="diverges"):
+        state.expectation(weight)
+    assert state.expectation("x/(1-x^2)^2").value == 0
+
+
+@pytest.mark.parametrize(
+    ("potential", "domain", "n"),
+    [("x^4+x", ("-inf", "inf"), 3), ("1/x + 2/(1-x)^2", (0, 1), 2), ("x^2 + 1/x^4", HALF_LINE, 0)],
+)
+def test_the_norm_from_the_slope_agrees_with_the_integral(potential, domain, n):
+    # The norm of a state is a difference quotient, and an expectation value is an integral.
+    state = hs.Schrodinger(potential, s="2/3", domain=domain).eigenstate(n, 25)
+    with arb_digits(60):
+        assert_result(state.expectation(1), 1)

@@ -126,3 +126,9 @@ def test_determinants_with_an_energy_a_pole_and_a_zero():
             assert_result(ratio, (2 * pi).bessel_i(1.5) * arb(2.5).gamma() / pi ** arb(1.5))
     zero = on_interval(-1).determinant_ratio(on_interval(0), 30)
     assert abs(zero.value) <= zero.error < 1e-100
+
+
+def test_an_energy_off_the_axis_is_no_eigenvalue_however_near():
+    kernel = hs.Schrodinger("x^2").green("1 + 1e-1000*i", 0, 0, 10)
+    with arb_digits(40):
+        assert_result(kernel, acb(0, 1) * arb(10) ** 1000 / arb.pi().sqrt())

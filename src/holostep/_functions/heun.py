@@ -87,7 +87,7 @@ def _regular_solution(
     operator = Operator.from_coefficients(p2, p1, p0)
     origin = operator.singularity_at(ZERO)
     assert origin is not None and origin.exponents is not None
-    start = Frobenius(ZERO, "+" if origin.exponents[0].is_zero() else "-")
+    start = Frobenius(ZERO, "-" if origin.exponents[0].is_zero() is False else "+")
     vertices = route_on_hand(operator, ZERO, z, _RIGHT_HAND)
     value_only = operator.singularity_at(z) not in (None, origin)
     problem = {"task": "heun", "equation": operator, "path": vertices, "digits": digits}

@@ -31,7 +31,7 @@ class _Wronskian:
     """Analytic in the energy wherever it is finite: each decaying solution is 1 at a fixed anchor."""
 
     def __init__(self, hamiltonian: Hamiltonian, energy: Exact, job: Job) -> None:
-        self._views, self._job, self._lost = (hamiltonian, hamiltonian.reflected), job, 0
+        self._views, self._job, self.lost = (hamiltonian, hamiltonian.reflected), job, 0
         self._anchors = [_anchor(view, energy) for view in self._views]
         first, last = self._anchors[0], -self._anchors[1]
         self._meeting = short_middle(first, last)
@@ -39,7 +39,7 @@ class _Wronskian:
         self.spacing = hamiltonian.s_squared.log2_abs() - 2 * (last - first).log2_abs()
 
     def __call__(self, energy: Number, bits: float) -> acb:
-        bits, pairs = math.ceil(bits) + _GUARD_BITS + self._lost, []
+        bits, pairs = math.ceil(bits) + _GUARD_BITS + self.lost, []
         for view, anchor, meeting in zip(self._views, self._anchors, (self._meeting, -self._meeting)):
             points = [anchor, meeting] if view.left.open else [meeting]
             try:
@@ -53,16 +53,16 @@ class _Wronskian:
         """The values, with the difference of the first two good to `accuracy` bits. Learns what cancels."""
         for _ in range(6):
             values = [self(energy, bits) for energy in energies]
-            with working_precision(math.ceil(bits) + self._lost + 64):
+            with working_precision(math.ceil(bits) + self.lost + 64):
                 found = accuracy_bits(values[1] - values[0])
             if found >= accuracy:
                 return values
-            if not all(value.is_finite() for value in values) and self._lost > 256:
+            if not all(value.is_finite() for value in values) and self.lost > 256:
                 break
-            if bits + self._lost > self._views[0].input_bits + 64:
+            if bits + self.lost > self._views[0].input_bits + 64:
                 raise too_uncertain(self._views[0].input_bits, accuracy - found if found > 2 else None)
-            self._lost += math.ceil(accuracy - found + 8 if found > 2 else bits + self._lost + 32)
-        self._lost = 0
+            self.lost += math.ceil(accuracy - found + 8 if found > 2 else bits + self.lost + 32)
+        self.lost = 0
         return None
 
 
@@ -170,7 +170,9 @@ def _polish(
     error, last_moved, paired, proofs = linear - 12, math.inf, False, 0
     for _ in range(_MOST_ITERATIONS):
         if energy.log2_abs() > error + 1:
-            goal = min(energy.log2_abs() - bits - 2, linear - (64 << proofs))
+            goal = min(
+                energy.log2_abs() - bits - 2, linear - (64 << proofs) - 2 * function.lost * bool(proofs)
+            )
         else:
             goal = linear - 2 * bits - ZERO_BITS
         error = max(math.floor(error), math.floor(goal))

@@ -1,4 +1,4 @@
-"""Where to cut off an open left end, and what is known there of the solution that decays.
+"""Where to cut off the left end, and what is known there of the solution that decays.
 
 With ψ″ = Qψ on the ray x = point + direction·t, suppose that Re(tilt·direction²·Q) > 0 all the way to the end,
 and Re tilt ≥ 0. Then w = -(dψ/dt)/ψ has Re(tilt·w) ≥ 0 at the point. For real data this says that the
@@ -53,7 +53,25 @@ class Cutoff:
 
 
 def find_cutoff(hamiltonian: Hamiltonian, operator: Operator, origin: Rational, bits: float) -> Cutoff:
-    """A proved cut-off where ψ² has fallen to about 2^-bits of its size at `origin`."""
+    """A proved cut-off where ψ² has fallen to about 2^-bits of its size at `origin`. The end is open."""
+    if (cutoff := _search(hamiltonian, operator, origin, bits, None)) is None:
+        raise undecided("the solution decays towards the end of the domain at this energy")
+    return cutoff
+
+
+def useful_cutoff(
+    hamiltonian: Hamiltonian, operator: Operator, origin: Rational, bits: float
+) -> Cutoff | None:
+    """The same for any end. None if a series starts at the end, and a cut-off would save little of the way."""
+    if hamiltonian.left.open:
+        return find_cutoff(hamiltonian, operator, origin, bits)
+    furthest = (origin - hamiltonian.span[0]) * 3 / 4
+    return _search(hamiltonian, operator, origin, bits, furthest) if furthest > 0 else None
+
+
+def _search(
+    hamiltonian: Hamiltonian, operator: Operator, origin: Rational, bits: float, furthest: Rational | None
+) -> Cutoff | None:
     direction = _direction(operator) if hamiltonian.left.kind is Kind.INFINITE else LEFTWARDS
     ray = _Ray(hamiltonian, operator, origin, direction)
     goal, action, proofs = bits * math.log(2) / 2, 0.0, 0
@@ -71,6 +89,8 @@ def find_cutoff(hamiltonian: Hamiltonian, operator: Operator, origin: Rational, 
                 step /= _power_of_two(max(1, excess / (hamiltonian.degree + 2)))
                 continue
             distance, action, rate = (distance + step).mid(), action + float(gained), last
+            if furthest is not None and centre(distance) > furthest:
+                break
             if action >= goal:
                 if cutoff := ray.proved_cutoff(centre(distance), centre(step) / _finer(gained, goal)):
                     return cutoff
@@ -78,7 +98,7 @@ def find_cutoff(hamiltonian: Hamiltonian, operator: Operator, origin: Rational, 
                     break
             if action >= goal or 4 * gained < goal - action:
                 step *= 2
-    raise undecided("the solution decays towards the end of the domain at this energy")
+    return None
 
 
 def _power_of_two(exponent: float) -> arb:

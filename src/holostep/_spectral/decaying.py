@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -14,16 +14,18 @@ from holostep._algebra.convert import check_digits, from_ball, to_number
 from holostep._algebra.export import bits_to_digits
 from holostep._algebra.number import ONE, Number
 from holostep._algebra.precision import working_precision
-from holostep._continuation.refine import accuracy_bits, refine
+from holostep._continuation.refine import accuracy_bits, first_bits, refine
 from holostep._errors import InputError
 from holostep._execution.job import Job, Options
-from holostep._results import Evaluation
+from holostep._results import Evaluation, Result
 from holostep._series.expansion import Pair
-from holostep._series.start import InitialValues
+from holostep._series.start import Frobenius, InitialValues
 from holostep._solution import Solution
 from holostep._spectral.ends import end_values
 from holostep._spectral.hamiltonian import Hamiltonian, Kind
 from holostep._spectral.reading import read_points
+
+_SPARE_DIGITS = 2  # of each factor in a quotient
 
 
 @dataclass(frozen=True)
@@ -125,16 +127,70 @@ class DecayingSolution(Solution):
 
     def __call__(self, z: Any) -> Any:
         point = to_number(z, "z")
+        if self._is_own_end(point):
+            return mp.zero
         if not self._in_tail(point):
             return super().__call__(point)
         return +self._from_the_end([point], math.ceil(bits_to_digits(mp.prec)) + 3, {})[0].value
+
+    def integrate(
+        self,
+        a: Any,
+        b: Any,
+        digits: int,
+        *,
+        times: Solution | None = None,
+        weight: Any = 1,
+        via: Any = (),
+        parameters: Mapping[str, Any] | None = None,
+        **options: Unpack[Options],
+    ) -> Result:
+        """No enclosure shows that ψ holds none of ψ₋. So up to a pole at its end, it is a multiple of ψ₊."""
+        ends, digits = [to_number(a, "a"), to_number(b, "b")], check_digits(digits)
+        backwards = self._is_own_end(ends[1])
+        pole, other = ends[::-1] if backwards else ends
+        is_straight = not isinstance(via, str) and len(self._vertices(self._start.at, via)) == 1
+        # Within a domain the path crosses no cut, so neither the start nor the direction changes a branch.
+        is_inside = (
+            not backwards
+            or times is None
+            or (isinstance(times, DecayingSolution) and all(map(times._holds, ends)))
+        )
+        if not (is_straight and is_inside and self._is_multiple_of_frobenius(pole, other)):
+            return super().integrate(
+                a, b, digits, times=times, weight=weight, via=via, parameters=parameters, **options
+            )
+        factors, scales = [], []
+        for solution in (self, times):
+            if isinstance(solution, DecayingSolution) and solution._is_multiple_of_frobenius(pole, other):
+                factors.append(Solution(solution._operator, Frobenius(pole, "+")))
+                scales.append(factors[-1].evaluate(solution._start.at, digits + _SPARE_DIGITS)._as_ball())
+        second = factors[1] if len(factors) > 1 else times
+        found = factors[0].integrate(
+            pole, other, digits + _SPARE_DIGITS, times=second, weight=weight, parameters=parameters, **options
+        )
+        with working_precision(first_bits(digits)):
+            return Result(found._as_ball() / math.prod(scales) * (-1) ** backwards, digits, stats=found.stats)
+
+    def _holds(self, point: Number) -> bool:
+        """Whether the point is proved to lie in the closed domain."""
+        view, x = self._end.view, point * self._end.sign
+        ends = ((view.left.place, 1), (view.right.place, -1))
+        return point.is_real and all(end is None or (x - end).sign() in (0, way) for end, way in ends)
+
+    def _is_own_end(self, point: Number) -> bool:
+        return self._end.view.left.is_at(point * self._end.sign)
+
+    def _is_multiple_of_frobenius(self, pole: Number, other: Number) -> bool:
+        """Whether it is a multiple of the pole's ψ₊ all the way to the other point."""
+        return self._end.view.left.kind is Kind.SINGULAR and self._is_own_end(pole) and self._holds(other)
 
     def _in_tail(self, point: Number) -> bool:
         solution, end = self._end, self._end.view.left
         if not point.is_real or (solution.at - point).sign() != solution.sign:
             return False
         inside = 1 if end.place is None else (point * solution.sign - end.place).sign()
-        return inside == 1 or (inside == 0 and end.kind is Kind.WALL)
+        return inside == 1 or (inside == 0 and end.has_slope)
 
     def _from_the_end(self, points: list[Number], digits: int, options: Options) -> list[Evaluation]:
         solution = self._end

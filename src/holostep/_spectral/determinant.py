@@ -43,8 +43,8 @@ def _determinant(hamiltonian: Hamiltonian, energy: Number, bits: int, job: Job) 
         if left.kind is Kind.WALL
         else hamiltonian.inner_point
     )
-    (rising,) = end_values(hamiltonian, energy, [meeting], bits, job)
-    (falling,) = end_values(hamiltonian.reflected, energy, [-meeting], bits, job)
+    (rising,) = end_values(hamiltonian, energy, [meeting], bits, job, pinned=True)
+    (falling,) = end_values(hamiltonian.reflected, energy, [-meeting], bits, job, pinned=True)
     with working_precision(bits + 16):
         return wronskian(rising, falling)
 

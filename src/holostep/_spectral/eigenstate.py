@@ -23,7 +23,7 @@ from holostep._results import Evaluation, Result
 from holostep._series.expansion import Pair
 from holostep._series.start import Basis
 from holostep._spectral.ends import negated
-from holostep._spectral.hamiltonian import Hamiltonian, reflected
+from holostep._spectral.hamiltonian import Hamiltonian, reflected, without_root
 from holostep._spectral.reading import check_no_pole, read_points
 from holostep._spectral.shooting import bracket_bits, find_level
 from holostep._spectral.states import BoundState
@@ -77,6 +77,7 @@ class Eigenstate:
         """∫ weight·ψ² over the whole domain, for a polynomial or rational weight such as "x^2" or "1/r"."""
         digits, function = self._checked(digits), to_rational_function(weight, "the weight")
         check_no_pole(self._hamiltonian, function.denominator, "the weight")
+        self._check_convergence(function)
         folded = self._folded(function)
         if not folded.numerator:
             return Result(acb(0), digits)
@@ -89,6 +90,20 @@ class Eigenstate:
                 input_bits=input_bits,
             )
         return Result(mean, digits)
+
+    def _check_convergence(self, weight: RationalFunction) -> None:
+        """Before folding, in which the poles at the two ends may cancel. ψ ≈ d^ν meets d^-k if k < 2ν + 1."""
+        hamiltonian = self._hamiltonian
+        for end in (hamiltonian.left, hamiltonian.right):
+            order = without_root(weight.denominator, end.place, 1)[1]
+            if end.open or order < 2:
+                continue
+            coupling = end.strength / hamiltonian.s_squared if end.order == 2 else ZERO
+            if (4 * coupling + 1 - (order - 2) ** 2).sign() in (0, -1):
+                raise InputError(
+                    f"the integral diverges at {hamiltonian.end_text(end)}, where the weight has a pole of "
+                    f"order {order}; use a weight with a weaker pole"
+                )
 
     def _folded(self, weight: RationalFunction) -> RationalFunction:
         """The part of the weight that is even about the axis, if there is one, in the distance from it."""
@@ -125,7 +140,7 @@ class Eigenstate:
         point = to_number(value, name)
         end = self._hamiltonian.end_at(point.real_part(), name)
         is_real = point.is_real or point.imag_part().is_zero()
-        if end is not None and end.order and not (is_real and (end.order == 1 or end.strength.sign() == 1)):
+        if end is not None and end.order and not (is_real and end.has_slope):
             raise InputError(
                 f"{name} = {point} is at the pole of the potential, where ψ is 0 and ψ′ is infinite; "
                 "give a point inside the domain"
@@ -141,7 +156,7 @@ class Eigenstate:
         places = [-place if flip else place for place, flip in zip(places, flipped)]
         distinct = list(dict.fromkeys(places))
         found = dict(zip(distinct, self._state.values(distinct, digits, bits, job)))
-        pairs = []
+        pairs, scale = [], self._state.normalize(digits, job)[1].ball(bits + 64)
         for x, place, flip in zip(points, places, flipped):
             value, slope = found[place]
             if flip:
@@ -151,7 +166,8 @@ class Eigenstate:
                 matrix = transport(operator, Basis(x.real_part()), [x], bits, job).matrix
                 with working_precision(bits + 16):
                     value, slope = (matrix * acb_mat(2, 1, [value, slope])).entries()
-            pairs.append((value, slope))
+            with working_precision(bits + 16):  # last, or what cancels off the axis would magnify its error
+                pairs.append((scale * value, scale * slope))
         return pairs
 
     def _input_bits(self, numbers: list[Number]) -> float:
@@ -164,4 +180,4 @@ class Eigenstate:
         return Job(**options).running(lambda: self._hamiltonian.problem(task, digits, n=self._n, **details))
 
     def __repr__(self) -> str:
-        return f"<Eigenstate n = {self._n}, energy {self._energy!r}>"
+        return f"<Eigenstate n = {self._n}, energy {self._energy:.{min(self._digits, 20)}g}>"

@@ -13,7 +13,7 @@ from holostep._continuation.points import many
 from holostep._execution.job import Job
 from holostep._series.expansion import Pair
 from holostep._series.start import Basis, Frobenius, InitialValues, Start
-from holostep._spectral.cutoff import LEFTWARDS, Cutoff, find_cutoff
+from holostep._spectral.cutoff import LEFTWARDS, Cutoff, useful_cutoff
 from holostep._spectral.hamiltonian import End, Hamiltonian, Kind
 
 _FEW_POINTS = 4  # which are not worth expansions of their own
@@ -35,17 +35,28 @@ def end_values(
     job: Job,
     pinned: bool = False,
 ) -> list[Pair]:
-    """At ordinary points of the domain, in ascending order. All are UNKNOWN if `bits` do not suffice.
+    """At points of the domain, in ascending order. They are UNKNOWN if `bits` do not suffice.
 
-    From an open end, a `pinned` solution is 1 at the first point. Any other has ψ or ψ′ = ±1 there, and
-    is positive next to the end if it is real.
+    The first may be a pole at the end, if ψ′ has a limit there.
+
+    A `pinned` solution has a scale that is analytic in the energy: it is the one of `start_at`, or from an
+    open end it is 1 at the first point. Any other is positive next to the end if it is real.
     """
-    operator = hamiltonian.operator(energy)
-    if not hamiltonian.left.open:
+    if hamiltonian.left.order and hamiltonian.left.is_at(points[0]):
+        linear = hamiltonian.left.order == 1
+        inner = end_values(hamiltonian, energy, points[1:], bits, job, pinned or linear)
+        return [(acb(0), acb(int(linear))), *inner]
+    operator, cutoff = hamiltonian.operator(energy), None
+    if hamiltonian.left.open or not pinned:
+        cutoff = useful_cutoff(hamiltonian, operator, hamiltonian.rough(points[0]), bits)
+    if cutoff is None:
         return _along(operator, start_at(hamiltonian.left), points, bits, job)
-    cutoff = find_cutoff(hamiltonian, operator, hamiltonian.rough(points[0]), bits)
     way_in = [points[0]] if cutoff.direction == LEFTWARDS else [cutoff.foot, points[0]]
-    matrix = transport(operator, Basis(cutoff.point), way_in, bits, job).matrix
+    if way_in == [ZERO]:  # the series about 0 is the cheapest, and the way out is the inverse of the way in
+        a, b, c, d = transport(operator, Basis(ZERO), [cutoff.point], bits, job).matrix.entries()
+        matrix = acb_mat([[d, negated(b)], [negated(c), a]])
+    else:
+        matrix = transport(operator, Basis(cutoff.point), way_in, bits, job).matrix
     for row in (0,) if pinned else (0, 1):
         if (ratio := _weyl_disc(matrix, row, cutoff, operator.is_real, bits)) is not None:
             sign = -1 if operator.is_real and not pinned and matrix[row, 1].real < 0 else 1

@@ -46,7 +46,13 @@ def green_balls(
             return jump, [entry(j, k) for j in rows for k in columns]
 
     input_bits = min(hamiltonian.input_bits, energy.input_bits, *(point.input_bits for point in points))
-    _, entries = refine(compute, lambda outcome: outcome[1] or [outcome[0]], digits, input_bits=input_bits)
+    _, entries = refine(
+        compute,
+        lambda outcome: outcome[1] or [outcome[0]],
+        digits,
+        input_bits=input_bits,
+        some_nonzero=hamiltonian.is_real and energy.imag_part().is_zero() is False,  # so it is no eigenvalue
+    )
     if entries is None:
         raise InputError(
             f"the energy {energy} is an eigenvalue, or cannot be told from one, so the Green function has a "

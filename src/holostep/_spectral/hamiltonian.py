@@ -26,6 +26,7 @@ class Kind(Enum):
     SINGULAR = auto()  # a pole of order 1 or 2, and ψ is the Frobenius solution ψ₊
     STEEP = auto()  # a pole of higher order, and ψ decays
     INFINITE = auto()  # ψ decays
+    DISTANT = auto()  # one of the first three, so deep in the forbidden region that a cut-off stands in
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,15 @@ class End:
     @property
     def open(self) -> bool:
         """Whether no series starts at the end, so that it needs a cut-off."""
-        return self.kind in (Kind.STEEP, Kind.INFINITE)
+        return self.kind in (Kind.STEEP, Kind.INFINITE, Kind.DISTANT)
+
+    @property
+    def has_slope(self) -> bool:
+        """Whether ψ′ is known to have a limit at this finite end."""
+        return self.order < 2 or self.strength.sign() == 1
+
+    def is_at(self, point: Number) -> bool:
+        return self.place is not None and bool((point - self.place).is_zero())
 
     @property
     def at(self) -> Number:
@@ -119,6 +128,11 @@ class Hamiltonian:
         numerator, denominator, inner = map(reflected, (self.numerator, self.denominator, self.inner))
         left, right = self.right.reflected(), self.left.reflected()
         return Hamiltonian(numerator, denominator, inner, self.s_squared, left, right, self.variable)
+
+    @cached
+    def cut_off(self) -> Hamiltonian:
+        """The same operator, for sweeps that start at a cut-off before the left end."""
+        return self if self.left.open else replace(self, left=replace(self.left, kind=Kind.DISTANT))
 
     @cached
     def axis(self) -> Number | None:

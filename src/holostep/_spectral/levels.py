@@ -169,7 +169,7 @@ class Level:
         last_radius, doubts = math.inf, 0
         for attempt in range(2 * _MOST_RETRIES):
             bits = self._bits(depth + step)
-            values = [spectrum.mismatch(energy, cut, bits) for energy in energies]
+            values = spectrum.mismatches([(energy, False) for energy in energies], cut, bits)
             finite = all(value.is_finite() for value in values)
             radius = max(log2_centre(value.rad()) for value in values) if finite else math.inf
             accuracy = min(max(map(log2_centre, values)) - radius, bits) if finite else 0
@@ -228,7 +228,7 @@ class Level:
         crowding = spectrum.crowding(cut, self.lower.energy, self.upper.energy, gap)
         if crowding is None or not crowding < enclosed(two_to(-step) / (b - a), 30):
             return None
-        soft = [spectrum.mismatch(energy, cut, self._bits(depth + step), soft=True) for energy in (a, b)]
+        soft = spectrum.mismatches([(a, True), (b, True)], cut, self._bits(depth + step))
         with working_precision(step + 32):
             bend = arb(0, (crowding * enclosed(b - a, 30)).upper()).exp()
             ratios = [-values[1] / values[0] * bend for values in (soft, stiff)]
@@ -244,5 +244,5 @@ class Level:
         if self.cluster > 1:
             below = [self._counted_below(spectrum, energy, cut, bits) for energy in (a, b)]
             return below == [True, False]
-        first, second = spectrum.mismatch(a, cut, bits, soft=True), spectrum.mismatch(b, cut, bits)
+        first, second = spectrum.mismatches([(a, True), (b, False)], cut, bits)
         return first > 0 > second if self.index % 2 == 0 else first < 0 < second

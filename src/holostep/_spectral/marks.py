@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,6 +15,7 @@ from holostep._errors import PrecisionError
 from holostep._spectral.dyadics import Rational, log2, off_grid, two_to
 
 Cut = tuple[Rational, ...]  # a truncation of the problem; greater entries keep more of it
+Trial = tuple[Rational, bool]  # an energy, and whether the truncation is the soft one
 
 COUNT_BITS = 48
 _MOST_NUDGES = 6
@@ -32,7 +34,7 @@ class Spectrum(Protocol):
     def count(self, energy: Rational, cut: Cut, bits: int) -> int | None:
         """The number of levels below the energy, if it is proved to be the same for both truncations."""
 
-    def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
+    def mismatches(self, trials: Sequence[Trial], cut: Cut, bits: int) -> list[arb]:
         """Smooth in the energy, with the sign (-1)^count of the one truncation."""
 
     def crowding(self, cut: Cut, lower: Rational, upper: Rational, gap: Rational) -> arb | None:

@@ -5,7 +5,7 @@ are counted by the signs of its pivots.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Unpack
 
 from flint import acb, arb
@@ -18,7 +18,7 @@ from holostep._execution.job import Job, Options
 from holostep._results import Result
 from holostep._spectral.dyadics import Rational, centre, enclosed, log2
 from holostep._spectral.levels import locate
-from holostep._spectral.marks import Cut
+from holostep._spectral.marks import Cut, Trial
 from holostep._spectral.reading import read_index, read_real
 
 _SWEEPS = 60  # through the rows, at low precision
@@ -103,8 +103,10 @@ class _FourierMatrix:
                 counts.add(sum(pivot < 0 for pivot in pivots))
         return counts.pop() if len(counts) == 1 else None
 
-    def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
-        """The determinant."""
+    def mismatches(self, trials: Sequence[Trial], cut: Cut, bits: int) -> list[arb]:
+        return [self._determinant(energy, cut, bits, soft) for energy, soft in trials]
+
+    def _determinant(self, energy: Rational, cut: Cut, bits: int, soft: bool) -> arb:
         bits += self._cancelling_bits(cut)
         q, level = self._q.ball(bits).real, enclosed(energy, bits)
         with working_precision(bits):

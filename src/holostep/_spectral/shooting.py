@@ -1,28 +1,32 @@
 """The eigenvalue problem of a real potential, cut off at its open ends, as `levels` wants it."""
 
-from flint import acb_mat, arb
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import arb
 
 from holostep._algebra import polynomial as poly
 from holostep._algebra.cached import cached
 from holostep._algebra.number import ONE, ZERO, Exact, Number
 from holostep._algebra.precision import digits_to_bits, working_precision
-from holostep._continuation.chain import transport
+from holostep._continuation.chain import run_routes
 from holostep._errors import InputError
 from holostep._execution.job import Job
 from holostep._planning.planner import plan_path
+from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues, Start
 from holostep._spectral import counting, signs
-from holostep._spectral.cutoff import find_cutoff
+from holostep._spectral.cutoff import useful_cutoff
 from holostep._spectral.dyadics import Rational, enclosed, log2, two_to
-from holostep._spectral.ends import start_at
+from holostep._spectral.ends import start_at, wronskian
 from holostep._spectral.hamiltonian import Hamiltonian, Kind, short_middle
 from holostep._spectral.levels import Level, locate
-from holostep._spectral.marks import Cut, NoSuchLevel
+from holostep._spectral.marks import Cut, NoSuchLevel, Trial
 from holostep._spectral.semiclassics import Semiclassics
 from holostep._spectral.threshold import number_of_levels
 
 _SWEEPS_AT_FULL_LENGTH, _SHORT_SWEEPS = 3, 16  # what the whole refinement costs, roughly
-_KEPT_SWEEPS = 8
 _SMALL_JOB = 20_000  # bits·(index + 1); the budget of each sweep is check enough for less
 _HIGHEST_INDEX = 10**12
 
@@ -31,27 +35,34 @@ class MissingLevelError(InputError):
     """The potential has fewer bound states than the index needs."""
 
 
+class _Sweep(NamedTuple):
+    side: int
+    energy: Rational
+    start: Start
+    goal: Number
+    bits: int
+
+
 class Shooter:
-    """A cut holds, for each open end, how far out the cut-off lies: (-left one, right one)."""
+    """A cut holds, for each end, how far out its cut-off lies: (-left one, right one), or ∞ for none."""
 
     def __init__(self, hamiltonian: Hamiltonian, job: Job) -> None:
         check_bounded_below(hamiltonian)
         self.hamiltonian, self.job = hamiltonian, job
         self.ceiling, self.input_bits = hamiltonian.threshold, hamiltonian.input_bits
         self._views = (hamiltonian, hamiltonian.reflected)
-        self._recent: dict[object, acb_mat] = {}
+        self._recent: dict[_Sweep, Pair] = {}
 
     @cached
     def estimates(self) -> Semiclassics:
         return Semiclassics(self.hamiltonian)
 
     def cut(self, energy: Rational, bits: float) -> Cut:
-        if not (self.hamiltonian.left.open or self.hamiltonian.right.open):
-            return 0, 0
-        return tuple(
-            -find_cutoff(view, view.operator(Exact(energy)), origin, bits).point.re if view.left.open else 0
+        cutoffs = (
+            useful_cutoff(view, view.operator(Exact(energy)), origin, bits)
             for view, origin in zip(self._views, self.outer_turning_points(energy))
         )
+        return tuple(math.inf if cutoff is None else -cutoff.point.re for cutoff in cutoffs)
 
     def turning_points(self, energy: Rational) -> list[Rational]:
         hamiltonian = self.hamiltonian
@@ -73,14 +84,18 @@ class Shooter:
         fewest, most = (counting.levels_below(left, right, bits) for left, right in zip(*angles))
         return fewest if fewest == most else None
 
-    def mismatch(self, energy: Rational, cut: Cut, bits: int, soft: bool = False) -> arb:
-        """The Wronskian of the solutions from the two ends."""
-        left, right = (
-            self._sweep(side, energy, _start(view, start, soft), goal, bits)
-            for side, (view, start, goal) in enumerate(self._legs(cut))
+    def mismatches(self, trials: Sequence[Trial], cut: Cut, bits: int) -> list[arb]:
+        """The Wronskians of the solutions from the two ends."""
+        legs = self._legs(cut)
+        ends = self._ends(
+            [
+                _Sweep(side, energy, _start(view, start, soft), goal, bits)
+                for energy, soft in trials
+                for side, (view, start, goal) in enumerate(legs)
+            ]
         )
         with working_precision(bits + 16):
-            return (left[0, 0] * right[1, 0] + left[1, 0] * right[0, 0]).real
+            return [wronskian(left, right).real for left, right in zip(ends[::2], ends[1::2])]
 
     def crowding(self, cut: Cut, lower: Rational, upper: Rational, gap: Rational) -> arb | None:
         """Where V > floor on a length L, level k is above floor + unit·k², with unit = (πs/L)²."""
@@ -98,16 +113,20 @@ class Shooter:
             near = (2 * enclosed(depth, 30) / unit).sqrt()
             return (near + 2) / enclosed(gap, 30) + 2 / (unit * near)
 
-    def _sweep(self, side: int, energy: Rational, start: Start, goal: Number, bits: int) -> acb_mat:
-        """Unless it starts at a cut-off, one sweep serves both truncations."""
-        if start.at == goal and isinstance(start, InitialValues):
-            return acb_mat(2, 1, [start.value.ball(2), start.derivative.ball(2)])
-        key = (side, energy, start, goal, bits)
-        if key not in self._recent:
-            operator = self._views[side].operator(Exact(energy))
-            self._recent = dict(list(self._recent.items())[-_KEPT_SWEEPS:])
-            self._recent[key] = transport(operator, start, [goal], bits, self.job).matrix
-        return self._recent[key]
+    def _ends(self, sweeps: list[_Sweep]) -> list[Pair]:
+        """Workers share the sweeps. One that does not start at a cut-off serves both truncations."""
+        known, routes = dict(self._recent), {}
+        for sweep in sweeps:
+            side, energy, start, goal, bits = sweep
+            if start.at == goal and isinstance(start, InitialValues):
+                known[sweep] = start.value.ball(2), start.derivative.ball(2)
+            elif sweep not in known:
+                operator = self._views[side].operator(Exact(energy))
+                routes[sweep] = plan_path(operator, start, [goal], bits, most_seconds=self.job.max_seconds)
+        for sweep, (matrix, _) in zip(routes, run_routes(list(routes.values()), self.job)):
+            known[sweep] = matrix[0, 0], matrix[1, 0]
+        self._recent = {sweep: known[sweep] for sweep in sweeps}
+        return [known[sweep] for sweep in sweeps]
 
     def check_budget(self, low: Rational, high: Rational, bits: int) -> None:
         """Refuses at once what would only fail after all the shorter sweeps."""
@@ -124,14 +143,15 @@ class Shooter:
 
     def _legs(self, cut: Cut) -> list[tuple[Hamiltonian, Number, Number]]:
         """Each end's solution runs to a meeting point. Where it can, one of the two goes all the way."""
-        left, right = self.hamiltonian.left, self.hamiltonian.right
+        views = [view if reach == math.inf else view.cut_off for view, reach in zip(self._views, cut)]
+        left, right = views[0].left, views[1].left
         first = Exact(-cut[0]) if left.open else left.at
-        last = Exact(cut[1]) if right.open else right.at
+        last = Exact(cut[1]) if right.open else self.hamiltonian.right.at
         if left.kind is right.kind is Kind.SINGULAR:
             meeting: Number = short_middle(first, last)
         else:
             meeting = first if right.kind is Kind.SINGULAR or (left.open and not right.open) else last
-        return [(self._views[0], first, meeting), (self._views[1], -last, -meeting)]
+        return [(views[0], first, meeting), (views[1], -last, -meeting)]
 
 
 def _start(view: Hamiltonian, place: Number, soft: bool) -> Start:

@@ -24,10 +24,10 @@ from holostep._continuation.refine import accuracy_bits, refine
 from holostep._execution.job import Job
 from holostep._series.expansion import Pair
 from holostep._series.start import InitialValues, Start
-from holostep._spectral.dyadics import enclosed, two_to
 from holostep._spectral.ends import UNKNOWN, end_values, negated, start_at
 from holostep._spectral.hamiltonian import reflected, short_middle
 from holostep._spectral.levels import Level
+from holostep._spectral.norm import CLEAR_BITS, energy_ball, unit_state_at
 from holostep._spectral.shooting import Shooter
 from holostep._spectral.tails import tail_bound
 
@@ -50,19 +50,16 @@ class BoundState:
         """A ball that is tight enough for long steps at this precision."""
         wanted = int(min(_tight_bits(bits) + 64, self.problem.input_bits - _UNCERTAIN_LOSS))
         self.level = level = self.level.resolved(Shooter(self.problem, job), wanted)
-        # The planner judges a ball by its relative radius, which here should refer to the spacing.
-        unit = two_to(level.spacing)
-        ball = arb(enclosed(unit, 2), enclosed((level.high - level.low) / 2, 30))
-        return from_ball(ball) + Exact((level.high + level.low) / 2 - unit)
+        return energy_ball(level, (level.high - level.low) / 2)
 
     def normalize(self, digits: int, job: Job) -> tuple[int, Number]:
         """Which of ψ and ψ′ is better known at the joint, and its value in the normalized state."""
 
         def compute(bits: int) -> tuple[int, acb]:
-            pair, norm = self._moment(_UNIT, bits, job)
-            part, share = _better(pair), self._share.ball(bits).real
+            part, value = self._unit_state(bits, job)
+            share = self._share.ball(bits).real
             with working_precision(bits + 16):
-                return part, (-1) ** self.level.index * pair[part] * (share / norm.real).sqrt()
+                return part, (-1) ** self.level.index * value * share.sqrt()
 
         anchor = self._anchor
         if anchor is None or anchor[0] < digits:
@@ -76,9 +73,23 @@ class BoundState:
             self._anchor = anchor = (digits, part, from_ball(ball))
         return anchor[1:]
 
+    def _unit_state(self, bits: int, job: Job) -> tuple[int, acb]:
+        """By a difference quotient if possible, which would magnify uncertain input. Else by an integral."""
+        if self.problem.input_bits == math.inf:
+            self.level = self.level.resolved(Shooter(self.problem, job), bits + CLEAR_BITS + 4)
+            if found := unit_state_at(self.problem, self.level, self._joint, bits, job):
+                return found
+        pair, norm = self._moment(_UNIT, bits, job)
+        part = _better(pair)
+        with working_precision(bits + 16):
+            return part, pair[part] * norm.real.rsqrt()
+
     def values(self, points: Sequence[Number], digits: int, bits: int, job: Job) -> list[Pair]:
-        """At distinct real points. Each is reached from its own end, so a tail keeps its relative accuracy."""
-        part, anchor = self.normalize(digits, job)
+        """At distinct real points, in units of the value that `normalize` returns.
+
+        Each is reached from its own end, so a tail keeps its relative accuracy.
+        """
+        part, _ = self.normalize(digits, job)
         energy, joint = self.energy(bits, job), self._joint
         found: dict[Number, Pair] = {}
         places, middle = {x: self.problem.rough(x) for x in points}, self.problem.rough(joint)
@@ -87,16 +98,9 @@ class BoundState:
             if not side:
                 continue
             side.sort(key=lambda x: sign * places[x])
-            at_pole = (
-                view.left.order and view.left.place is not None and (side[0] * sign - view.left.at).is_zero()
-            )
-            inner = [x * sign for x in (*side[bool(at_pole) :], joint)]
-            *pairs, at_joint = end_values(view, energy, inner, bits, job)
-            if at_pole:
-                pairs.insert(0, (acb(0), acb(int(view.left.order == 1))))
-            target = anchor.ball(bits + 64)
+            *pairs, at_joint = end_values(view, energy, [x * sign for x in (*side, joint)], bits, job)
             with working_precision(bits + 16):
-                scale = target / (at_joint[part] * sign**part)
+                scale = 1 / (at_joint[part] * sign**part)
                 found |= {x: (scale * value, scale * slope * sign) for x, (value, slope) in zip(side, pairs)}
         return [found[x] for x in points]
 
@@ -128,9 +132,8 @@ class BoundState:
         """The integral from the left end of one view to the joint."""
         view, joint = self._views[side], -self._joint if side else self._joint
         operator, working = view.operator(energy), _outward_bits(bits)
-        if view.left.open:
-            start = InitialValues(joint, from_ball(pair[0]), from_ball(pair[1]))
-            cutoff, factor = tail_bound(view, self.level, weight, self._origins[side], bits)
+        if bound := tail_bound(view, self.level, weight, self._origins[side], bits):
+            start, (cutoff, factor) = InitialValues(joint, from_ball(pair[0]), from_ball(pair[1])), bound
             edge = transport(operator, start, [cutoff], bits + 32, job).matrix[0, 0]
             body = _integral(operator, start, cutoff, weight, working, job)
             with working_precision(working):
@@ -138,7 +141,7 @@ class BoundState:
                 return acb(tail, 0 if body.imag.is_zero() else tail) - body
         if joint == view.left.at:
             return acb(0)
-        (own,) = end_values(view, energy, [joint], working, job)
+        (own,) = end_values(view, energy, [joint], working, job, pinned=True)
         body, part = _integral(operator, start_at(view.left), joint, weight, bits, job), _better(pair)
         with working_precision(working):
             return body * (pair[part] / own[part]) ** 2

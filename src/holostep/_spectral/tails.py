@@ -1,4 +1,4 @@
-"""Bounds on ∫ |w| ψ² from an open left end to a cut-off, for a rational weight w."""
+"""Bounds on ∫ |w| ψ² from the left end to a cut-off, for a rational weight w."""
 
 import math
 
@@ -11,7 +11,7 @@ from holostep._algebra.polynomial import RationalFunction
 from holostep._algebra.precision import working_precision
 from holostep._algebra.roots import roots
 from holostep._spectral import signs
-from holostep._spectral.cutoff import find_cutoff
+from holostep._spectral.cutoff import find_cutoff, useful_cutoff
 from holostep._spectral.dyadics import Rational, two_to
 from holostep._spectral.hamiltonian import Hamiltonian, without_root
 from holostep._spectral.levels import Level
@@ -19,9 +19,12 @@ from holostep._spectral.levels import Level
 
 def tail_bound(
     view: Hamiltonian, level: Level, weight: RationalFunction, origin: Rational, bits: float
-) -> tuple[Exact, arb]:
-    """A cut-off X and a factor C, which may be infinite: the tail is at most C·ψ(X)²."""
-    bound = _infinite_tail if view.left.place is None else _steep_tail
+) -> tuple[Exact, arb] | None:
+    """A cut-off X and a factor C, which may be infinite: the tail is at most C·ψ(X)².
+
+    None if the end is not open and the integral had better start there.
+    """
+    bound = _infinite_tail if view.left.place is None else _finite_tail
     return bound(view, level, weight, origin, bits)
 
 
@@ -45,22 +48,28 @@ def _infinite_tail(
         return point, total / abs(least)
 
 
-def _steep_tail(
+def _finite_tail(
     view: Hamiltonian, level: Level, weight: RationalFunction, origin: Rational, bits: float
-) -> tuple[Exact, arb]:
+) -> tuple[Exact, arb] | None:
     """Where V - E ≥ s²ν(ν - 1)/d² at a distance d from the end, |ψ| falls at least as fast as d^ν."""
     end = view.left.at
     rest, order = without_root(weight.denominator, end, 1)
     nu, operator = order // 2 + 1, view.operator(Exact(level.high))
-    barrier = poly.exact_quotient(operator.p2, poly.multiply((-end, ONE), (-end, ONE)))
-    lowered = Operator(operator.p2, (), poly.add(operator.p0, poly.scale(barrier, nu * (nu - 1))))
-    point = find_cutoff(view, lowered, origin, bits).point
+    if nu > 1:
+        if view.left.order < 2:
+            return None
+        barrier = poly.exact_quotient(operator.p2, poly.multiply((-end, ONE), (-end, ONE)))
+        operator = Operator(operator.p2, (), poly.add(operator.p0, poly.scale(barrier, nu * (nu - 1))))
+    if (cutoff := useful_cutoff(view, operator, origin, bits)) is None:
+        return None
+    point = cutoff.point
     rough, distance = view.rough_bits, _real(point - end, view.rough_bits)
     first, last = end.ball(rough), point.ball(rough)
     top, bottom = (signs.ball_polynomial(p, rough) for p in (weight.numerator, rest))
     with working_precision(rough):
         stretch = first.union(last)
-        return point, abs(top(stretch) / bottom(stretch)) * distance ** (1 - order)
+        factor = abs(top(stretch) / bottom(stretch)) * distance ** (1 - order)
+    return (point, factor) if factor.is_finite() or view.left.open else None
 
 
 def _real(number: Number, bits: int) -> arb:
