@@ -122,6 +122,13 @@ def test_a_loop_winds_around_its_points_only(p2):
         assert windings(path, equation) == [int(point in chosen) for point in points]
 
 
+def test_the_large_circle_is_reached_leftwards():
+    equation = hs.Equation("(z+1)*(z^2+1)", "z/3", "1/5")
+    way_out = [3, "-1-i/2", "-4-i/2"]
+    by_hand = equation.transition([*way_out, "-4i", 5, "4i", *way_out[::-1]], 30)
+    assert_same(enclosure(equation.monodromy("inf", 3, 30)), enclosure(by_hand))
+
+
 def test_nothing_to_go_around():
     assert hs.Equation(1, 0, "z").monodromy("inf", 1, 10).value == mp.eye(2)
 

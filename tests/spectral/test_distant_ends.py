@@ -52,6 +52,9 @@ def test_a_state_between_distant_walls():
     with arb_digits(80):
         assert_evaluation(state.evaluate(-9, max_seconds=1), *hermite_function(3, acb(-9)), 20)
         assert_result(state.expectation("x^2", max_seconds=1), 3.5)
+        ground = hs.Schrodinger("x^2", domain=("-100*pi", 400)).eigenstate(0, 15)
+        mean = arb.pi().sqrt() * arb(1).exp() * arb(1).erfc()
+        assert_result(ground.expectation("1/(1+x^2)", max_seconds=1), mean)
 
 
 def test_a_state_behind_a_high_centrifugal_barrier():

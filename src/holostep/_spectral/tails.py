@@ -7,7 +7,7 @@ from flint import acb_poly, arb
 from holostep._algebra import polynomial as poly
 from holostep._algebra.number import ONE, Exact, Number
 from holostep._algebra.operator import Operator
-from holostep._algebra.polynomial import RationalFunction
+from holostep._algebra.polynomial import Polynomial, RationalFunction
 from holostep._algebra.precision import working_precision
 from holostep._algebra.roots import roots
 from holostep._spectral import signs
@@ -37,15 +37,15 @@ def _infinite_tail(
     point = find_cutoff(view, view.operator(margin + Exact(level.high)), origin, bits).point
     rough = view.rough_bits
     x, rate_squared = point.ball(rough), (margin / view.s_squared).ball(rough).real
-    top, least = signs.ball_polynomial(weight.numerator, rough), weight.denominator[-1].ball(rough)
-    poles = [(place.ball(rough), count) for place, count in roots(weight.denominator)]
+    top, least = (
+        signs.ball_polynomial(weight.numerator, rough),
+        _least(weight.denominator, None, point, rough),
+    )
     with working_precision(rough):
-        for place, count in poles:
-            least *= (abs(place - x) if place.real >= x.real else abs(place.imag)) ** count
         length = 1 / (2 * rate_squared.sqrt())
         terms = top(acb_poly([x, -1])).coeffs()
         total = sum((abs(c) * math.factorial(j) * length ** (j + 1) for j, c in enumerate(terms)), arb(0))
-        return point, total / abs(least)
+        return point, total / least
 
 
 def _finite_tail(
@@ -65,11 +65,25 @@ def _finite_tail(
     point = cutoff.point
     rough, distance = view.rough_bits, _real(point - end, view.rough_bits)
     first, last = end.ball(rough), point.ball(rough)
-    top, bottom = (signs.ball_polynomial(p, rough) for p in (weight.numerator, rest))
+    top, least = signs.ball_polynomial(weight.numerator, rough), _least(rest, end, point, rough)
     with working_precision(rough):
-        stretch = first.union(last)
-        factor = abs(top(stretch) / bottom(stretch)) * distance ** (1 - order)
+        factor = top(first.union(last)).abs_upper() / least * distance ** (1 - order)
     return (point, factor) if factor.is_finite() or view.left.open else None
+
+
+def _least(p: Polynomial, first: Number | None, last: Number, bits: int) -> arb:
+    """A lower bound of |p| between two real points, from the distances of its roots. None stands for -∞."""
+    factors = [(p[-1].ball(bits), 1)]
+    for place, count in roots(p):
+        if (place - last).sign() == 1:
+            offset = place - last
+        elif first is not None and (place - first).sign() == -1:
+            offset = place - first
+        else:
+            offset = place.imag_part()
+        factors.append((offset.ball(bits), count))
+    with working_precision(bits):
+        return math.prod((abs(factor) ** count for factor, count in factors), start=arb(1))
 
 
 def _real(number: Number, bits: int) -> arb:
