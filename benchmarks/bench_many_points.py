@@ -1,9 +1,10 @@
 """Many points, remembered expansions and integrals, on Airy's Ai."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import flint
-from harness import Row, best_seconds, faster, in_own_process, in_turns, side_by_side, within
+from harness import Row, best_seconds, faster, in_own_process, in_turns, within
 from mpmath import mp
 
 import holostep as hs
@@ -40,6 +41,11 @@ def integral_rows() -> Iterator[Row]:
         psi = airy()  # so that its initial values are worked out again too
         return psi.integrate(-7, 3, 200, times=psi)
 
+    def integral_alone() -> float:
+        """Each call gets a new solution, which is built before the clock starts."""
+        fresh = [airy() for _ in range(60)]
+        return best_seconds(lambda: (psi := fresh.pop()).integrate(-7, 3, 200, times=psi), 0.2, len(fresh))
+
     def remembered() -> mp.mpf:
         fresh = airy()  # with nothing remembered
         return mp.quad(lambda z: fresh(z) ** 2, [-7, 3])
@@ -50,9 +56,11 @@ def integral_rows() -> Iterator[Row]:
     value = ours().value
     with mp.workdps(200):
         assert mp.almosteq(remembered(), value, 1e-195)  # this also makes mpmath compute its nodes, untimed
-        own, peer, through_quad = side_by_side(ours, theirs, remembered)
+        timers = [partial(best_seconds, call, 0.2) for call in (ours, theirs, remembered)]
+        alone, own, peer, through_quad = in_turns(integral_alone, *timers, budget=10)
     against = "mp.quad on mpmath.airyai"
-    yield faster("∫Ai² over [-7, 3], 200 digits", against, own, peer, 100)
+    yield faster("∫Ai² over [-7, 3], 200 digits", against, alone, peer, 100)
+    yield faster("The same, with parsing the equation and its initial values", against, own, peer, 100)
     yield faster("mp.quad on psi(z)², the same integral", against, through_quad, peer)
 
 

@@ -1,7 +1,6 @@
 """The sum itself, with mantissas of a fixed length, and the largest terms of both series."""
 
 import math
-from operator import mul
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -14,8 +13,10 @@ from holostep._paper.problem import Problem
 from holostep._paper.status import SeriesStatus, term_limit_error
 from holostep._series.fixed import from_fixed, shifted, to_fixed
 from holostep._series.kernel import Lanes
+from holostep._series.sums import term_sums
 
 _CHUNK_BITS = 1 << 22  # the most that a chunk of terms holds
+_SEARCH_BLOCK = 16
 _SLACK_BITS = 4  # a floating window stays this near to its length
 _BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
 
@@ -74,7 +75,8 @@ class DirectSum:
         terms = source.run(count, small_bits)
         indices = range(first, source.index, source.stride)
         self._add(terms, indices)
-        self._note_peaks(terms, indices)
+        may_grow = floating or self.problem.regrowth(first)
+        (self._note_peaks if may_grow else self._note_peaks_in_tail)(terms, indices)
         self.terms = indices[-1] + 1
         if not floating and source.length <= small_bits:
             self.status = SeriesStatus.CONVERGED
@@ -139,17 +141,32 @@ class DirectSum:
 
     def _add(self, terms: Lanes, indices: range) -> None:
         lift, self._sum_unit = self._sum_unit - self._source.unit, self._source.unit
-        self._sums = [
-            [sum(lane, shifted(plain, lift)), sum(map(mul, lane, indices), shifted(weighted, lift))]
-            for (plain, weighted), lane in zip(self._sums, terms)
-        ]
+        added = [term_sums(lane, indices.start, indices.step, two_sided=False) for lane in terms]
+        self._sums = [[shifted(x, lift) + y for x, y in zip(old, new)] for old, new in zip(self._sums, added)]
+
+    def _least_peak_length(self, last: int) -> float:
+        """The length below which a term, up to the index `last`, cannot be the largest of either series."""
+        weight = math.log2(abs(self.problem.rough_nu) + last)
+        return max(0.0, min(self.peak.size, self.slope_peak.size - weight) - self._source.unit - 0.5)
+
+    def _note_peaks_in_tail(self, terms: Lanes, indices: range) -> None:
+        """Here no term exceeds the window before it, so the search ends at the first short window."""
+        order = self._source.order
+        for first in range(0, len(indices), _SEARCH_BLOCK):
+            last = first + _SEARCH_BLOCK
+            self._note_peaks([lane[first:last] for lane in terms], indices[first:last])
+            window = [x for lane in terms for x in lane[max(last - order, 0) : last]]
+            if last >= order and max(map(mpz.bit_length, window), default=0) < self._least_peak_length(
+                indices[-1]
+            ):
+                return
 
     def _note_peaks(self, terms: Lanes, indices: range) -> None:
         """Lengths rule out most terms, so that few are measured."""
         unit, nu = self._source.unit, self.problem.rough_nu
         by_lane = [list(map(mpz.bit_length, lane)) for lane in terms]
         lengths = list(map(max, *by_lane)) if len(terms) > 1 else by_lane[0]
-        longest, weight = max(lengths), math.log2(abs(nu) + indices[-1])
+        longest = max(lengths)
 
         def measure(position: int) -> None:
             m, size = indices[position], log2_modulus([lane[position] for lane in terms]) + unit
@@ -163,10 +180,14 @@ class DirectSum:
 
         if longest:
             measure(lengths.index(longest))
-        least = max(0.0, min(self.peak.size, self.slope_peak.size - weight) - unit - 0.5)
+        least = self._least_peak_length(indices[-1])
         if longest > least:
             for position in [k for k, length in enumerate(lengths) if length > least]:
-                measure(position)
+                ceiling = lengths[position] + unit + (len(terms) > 1) / 2
+                if ceiling > min(
+                    self.peak.size, self.slope_peak.size - math.log2(abs(nu) + indices[position])
+                ):
+                    measure(position)
 
 
 def _round_to_odd(ball: arb, unit: int) -> arb:

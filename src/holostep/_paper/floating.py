@@ -41,13 +41,12 @@ class FloatingTerms:
     def set_length(self, length: int) -> None:
         self.move_unit(self.unit + self.length - length)
 
-    def run(self, count: int, small_bits: int | None = None) -> Lanes:
+    def run(self, count: int, small_bits: int = -1) -> Lanes:
         """Up to `count` more terms, `stride` apart. Stops once the whole window is at most `small_bits` long."""
         cut = self.length + 16 + self._divisor_bits
         indices = range(self.index, self.index + count * self.stride, self.stride)
-        small = _ZERO if small_bits is None else _ONE << small_bits
         coefficients = self._recurrence.coefficients(cut)
-        terms = run_recurrence(coefficients, self.window, self._parts, indices, small, cut)
+        terms = run_recurrence(coefficients, self.window, self._parts, indices, small_bits, cut)
         self.index += len(terms[0]) * self.stride
         self.window = [(old + new[-self.order :])[-self.order :] for old, new in zip(self.window, terms)]
         return terms
@@ -55,6 +54,8 @@ class FloatingTerms:
 
 def log2_modulus(parts: Sequence[mpz]) -> float:
     """log2 of the modulus of a term, given its real parts."""
+    if len(parts) == 1:
+        return math.log2(abs(int(parts[0]))) if parts[0] else -math.inf
     length = max(map(mpz.bit_length, parts))
     drop = max(length - 64, 0)
     return math.log2(math.hypot(*[int(part >> drop) for part in parts])) + drop if length else -math.inf

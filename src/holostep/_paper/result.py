@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from flint import acb, arb
 
 from holostep._algebra.export import to_mpmath
-from holostep._algebra.precision import BITS_PER_DIGIT, working_precision
+from holostep._algebra.precision import BITS_PER_DIGIT
 from holostep._paper.status import SeriesStatus
 from holostep._results import Result, Stats
 
@@ -144,6 +144,5 @@ def _blurred(number: acb, lg_error: float) -> acb:
     is_real = number.imag.is_zero()
     exponent, fraction = divmod(lg_error * BITS_PER_DIGIT - (0 if is_real else 0.5), 1)
     radius = (round(2 ** (fraction + 28)), int(exponent) - 28)
-    with working_precision(32):
-        real, imaginary = (arb(part.mid().man_exp(), radius) for part in (number.real, number.imag))
-    return acb(real) if is_real else acb(real, imaginary)
+    real = arb(number.real.mid(), radius)
+    return acb(real) if is_real else acb(real, arb(number.imag.mid(), radius))

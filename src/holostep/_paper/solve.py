@@ -10,6 +10,7 @@ from flint import acb
 from holostep._algebra.balls import split_midpoint
 from holostep._algebra.convert import check_digits
 from holostep._algebra.export import bits_to_digits
+from holostep._algebra.number import joined_frexp
 from holostep._algebra.precision import digits_to_bits, working_precision
 from holostep._errors import InputError
 from holostep._paper.direct_sum import DirectSum, Limits, Peak
@@ -115,6 +116,5 @@ def _calibrated(report: SeriesReport, low: acb, exact: acb, bits: float) -> Seri
 
 
 def _log2_abs(ball: acb) -> float:
-    with working_precision(64):
-        fraction, exponent = split_midpoint(abs(ball.mid()))
-    return math.log2(fraction) + exponent if fraction else -math.inf
+    fraction, exponent = joined_frexp(split_midpoint(ball.real), split_midpoint(ball.imag))
+    return math.log2(abs(fraction)) + exponent if fraction else -math.inf

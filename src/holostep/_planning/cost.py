@@ -35,6 +35,7 @@ _SUMS = 2.6
 _LONG_QUOTIENT = 4.1
 _LONG_SHARE = 2.6
 _GRADING_SHARE = 1.5
+_LONE_GRADING_SHARE = 0.9
 _NODE_SHARE = 1.4
 _LANDING_SHARE = 1.3
 
@@ -144,7 +145,8 @@ def _graded_seconds(shape: Shape, work: Work) -> tuple[float, int]:
     products = _parts(shape, work)[1] * work.columns
     long_products = count * wrapped / period * _long_product_seconds(work.mean_bits)
     closing = 3 * period * (product_seconds(work.bits, work.bits) + _PERIOD_PLACE)
-    return _GRADING_SETUP + _GRADING_SHARE * plain + products * (long_products + closing), period
+    share = _GRADING_SHARE if long_step else _LONE_GRADING_SHARE
+    return _GRADING_SETUP + share * plain + products * (long_products + closing), period
 
 
 def _long_product_seconds(mean_bits: float) -> float:

@@ -7,6 +7,7 @@ general one. So the loop is written out for each shape of recurrence. Its text d
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate, count, cycle, islice, repeat
+from typing import Any
 
 from gmpy2 import mpz
 
@@ -23,14 +24,14 @@ def run_recurrence(
     window: Lanes,
     parts: tuple[int, ...],
     indices: range,
-    small: mpz,
+    small_bits: int,
     cut: int,
     square: int = -1,
     wraps: Mapping[int, Sequence[bool]] | None = None,
 ) -> Lanes:
     """The terms at `indices` that follow `window`, each part rounded down once.
 
-    Stops early once a whole window of terms lies strictly between -small and small. `square` is that of the
+    Stops early once a whole window of terms is at most `small_bits` long. `square` is that of the
     unit of the second part: -1 for i. `wraps` is that of a graded recurrence.
     """
     shape = tuple((slot, bool(q[1] or q[2])) for slot, q in coefficients.items())
@@ -46,7 +47,7 @@ def run_recurrence(
                 values[i] = _masked(values[i] if varies else repeat(values[i]), turns, slot.long)
         shape = tuple((slot, varies or slot.lag in wraps) for slot, varies in shape)
     loop = _compiled(shape, parts, len(window), len(window[0]), square != -1)
-    return loop(window, values, repeat(None, len(indices)), -small, small, cut, square)
+    return loop(window, values, len(indices), small_bits, cut, square)
 
 
 def _masked(values: Iterator[mpz], flags: Iterator[bool], wanted: bool) -> Iterator[mpz]:
@@ -68,7 +69,7 @@ def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:
 def _compiled(
     shape: _Shape, parts: tuple[int, ...], lanes: int, order: int, surd: bool
 ) -> Callable[..., Lanes]:
-    namespace: dict[str, Callable[..., Lanes]] = {}
+    namespace: dict[str, Any] = {"islice": islice, "zero": mpz(0)}
     exec(compile(_source(shape, parts, lanes, order, surd), "<holostep kernel>", "exec"), namespace)
     return namespace["loop"]
 
@@ -86,18 +87,21 @@ def _source(shape: _Shape, parts: tuple[int, ...], lanes: int, order: int, surd:
         for part, lane in lane_of.items():
             body += [f"w{lane}_{lag} = w{lane}_{lag - 1}" for lag in lags if lag > 1]
             body += [f"w{lane}_1 = {quotients[part]}", f"out{lane}.append(w{lane}_1)"]
-    all_small = " and ".join(f"low < w{lane}_{lag} < high" for lag in reversed(lags) for lane in every_lane)
+    all_small = " and ".join(
+        f"w{lane}_{lag}.bit_length() <= small" for lag in reversed(lags) for lane in every_lane
+    )
     body.append(f"if {all_small}: break")
     setup = [f"{''.join(f'w{lane}_{lag}, ' for lag in lags)}= window[{lane}]" for lane in every_lane]
     setup += [f"out{lane} = []" for lane in every_lane]
     setup.append(f"{''.join(f'q{i}, ' for i in range(len(shape)))}= values")
-    setup.append(f"for {', '.join(['_', *varying])}, in zip({', '.join(['turns', *varying])}):")
+    names = ", ".join(varying)  # the divisor always varies
+    setup.append(f"for {names} in islice({f'zip({names})' if len(varying) > 1 else names}, turns):")
     lines = [
         *setup,
         *("    " + line for line in body),
         f"return [{', '.join(f'out{i}' for i in every_lane)}]",
     ]
-    return "def loop(window, values, turns, low, high, cut, square):\n" + "".join(
+    return "def loop(window, values, turns, small, cut, square):\n" + "".join(
         f"    {line}\n" for line in lines
     )
 
@@ -121,7 +125,7 @@ def _numerator_lines(shape: _Shape, lane_of: dict[int, int], target: int, surd: 
             lines.append(f"{name} >>= cut")
     if any(slot.long and not slot.lag for slot, _ in shape) and lines:
         lines.append(f"{name} <<= cut")
-    return lines or [f"{name} = high * 0"]
+    return lines or [f"{name} = zero"]
 
 
 def _divisor_names(shape: _Shape) -> dict[int, str]:

@@ -78,6 +78,12 @@ def exact_stride(form: LocalForm, h: Number, max_height: float, surds: bool) -> 
     return Exact(0, mpq(power.sign(), bottom)), int(top * bottom)
 
 
+def _floors(x: Number, places: int) -> tuple[mpz, mpz]:
+    """Both parts of an exact number, in units of 2^-places and rounded down."""
+    assert isinstance(x, Exact)
+    return (x.re.numerator << places) // x.re.denominator, (x.im.numerator << places) // x.im.denominator
+
+
 class Recurrence:
     """`coefficients(cut)` gives D·Q₀ and -D·Qⱼ as integer polynomials in n, constant term first.
 
@@ -96,6 +102,7 @@ class Recurrence:
         self._long: list[Entry] = []
         self._long_divisor = form.delta.height > max_height
         h_stride, self.square = exact_stride(form, h, max_height, surds) or (None, -1)
+        self._h_is_short = h.height * len(form.a) <= max_height
         short = self._sort_entries(form, h_stride, max_height)
         self._denominator = mpz(1)
         for _, _, x in short:
@@ -174,6 +181,10 @@ class Recurrence:
         return table
 
     def _enclose(self, places: int) -> None:
+        if self._h_is_short and self.period == 1 and all(isinstance(x, Exact) for _, _, x in self._long):
+            self._places = places
+            self._fixed = [(j, power, *_floors(x * self._h**j, places)) for j, power, x in self._long]
+            return
         step_bits = self._h.log2_abs()
         size = max(0.0, *(x.log2_abs() + j * step_bits for j, _, x in self._long))
         bits = places + math.ceil(size) + 16

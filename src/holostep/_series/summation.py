@@ -21,7 +21,7 @@ from holostep._series.recurrence import Quadratic, Recurrence, Slot
 from holostep._series.splitting import Jump, Splitting
 from holostep._series.sums import mirrored, periodic_sums, term_sums
 
-_ZERO, _ONE = mpz(0), mpz(1)
+_ZERO = mpz(0)
 _BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
 _CHUNK_BITS = 1 << 24  # the most that a chunk of terms holds
 _LEAST_SPLITTING_BITS = 6000
@@ -240,7 +240,7 @@ class Summation:
                 state.window,
                 self.parts,
                 indices,
-                _ONE << small_bits,
+                small_bits,
                 cut,
                 recurrence.square,
                 recurrence.wraps,
@@ -258,7 +258,7 @@ class Summation:
         divided[Slot(0, REAL, False)] = coefficients[Slot(0, EPSILON, False)]
         index = self.state.index
         indices = range(index, index + 1, self.recurrence.stride)
-        terms = run_recurrence(divided, self.state.window, self.parts, indices, _ZERO, cut)
+        terms = run_recurrence(divided, self.state.window, self.parts, indices, -1, cut)
         half = len(terms) // 2
         return terms[half:] + [[_ZERO] for _ in range(half)]
 
