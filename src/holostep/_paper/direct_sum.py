@@ -102,7 +102,8 @@ class DirectSum:
         if peak.size == -math.inf:
             return total
         unit = math.floor(peak.size) + 1 - self.bits
-        return acb(_round_to_odd(total.real, unit), _round_to_odd(total.imag, unit))
+        real, imaginary = _round_to_odd(total.real, unit), total.imag
+        return acb(real, imaginary if imaginary.is_zero() else _round_to_odd(imaginary, unit))
 
     def _prepare_head(self) -> tuple[int, int]:
         source = self._source

@@ -12,22 +12,22 @@ from holostep._series.local import LocalForm
 from holostep._series.recurrence import short_height
 
 # Seconds.
-_OPERATION = 3.9e-8  # one mpz operation in the interpreter
-_LIMB_PRODUCT = 5.2e-10
-_LIMB_SUM = 1.4e-9
-_LIMB_QUOTIENT = 2.7e-9
-_STEP = 1.7e-4
-_STEP_PER_COEFFICIENT = 2.1e-6
-_STEP_NEAR_SINGULARITY = 1.6e-4
-_SPLITTING_SETUP = 2.5e-4
-_LEAF_ENTRY = 2.2e-6
-_NODE = 2.5e-6  # of a product tree
-_CHUNK = 3.0e-5  # the bound and the sums of a chunk
-_BOOKKEEPING = 1.9e-7  # keeping a term, and testing its size
-_SHIFT = 4.7e-9  # of the window, for each lag
-_TURN = 9.6e-8  # of the loop, for all its lanes
-_GRADING_SETUP = 1.8e-4
-_PERIOD_PLACE = 5.6e-6  # closing one residue class
+_OPERATION = 3.4e-8  # one mpz operation in the interpreter
+_LIMB_PRODUCT = 4.6e-10
+_LIMB_SUM = 1.2e-9
+_LIMB_QUOTIENT = 2.4e-9
+_STEP = 1.5e-4
+_STEP_PER_COEFFICIENT = 1.8e-6
+_STEP_NEAR_SINGULARITY = 1.4e-4
+_SPLITTING_SETUP = 2.2e-4
+_LEAF_ENTRY = 1.9e-6
+_NODE = 2.2e-6  # of a product tree
+_CHUNK = 2.6e-5  # the bound and the sums of a chunk
+_BOOKKEEPING = 1.7e-7  # keeping a term, and testing its size
+_SHIFT = 4.1e-9  # of the window, for each lag
+_TURN = 8.4e-8  # of the loop, for all its lanes
+_GRADING_SETUP = 1.6e-4
+_PERIOD_PLACE = 4.9e-6  # closing one residue class
 
 # Factors on the operations counted.
 _CLOSING = 2.4

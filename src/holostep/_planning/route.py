@@ -15,7 +15,7 @@ from holostep._series.start import Basis, Start
 from holostep._series.step import StepTask
 
 _PASS_SECONDS = 1e-4
-SITE_SECONDS = 5e-4  # to plan one expansion point
+SITE_SECONDS = 4.4e-4  # to plan one expansion point
 
 
 class Spacing(NamedTuple):

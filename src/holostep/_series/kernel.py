@@ -17,6 +17,7 @@ from holostep._series.recurrence import Quadratic, Slot
 #: One list of consecutive terms for each part of each solution, oldest first.
 Lanes = list[list[mpz]]
 _Shape = tuple[tuple[Slot, bool], ...]  # each slot, and whether its coefficient varies with m
+_WORD_LIMIT = 1 << 28
 
 
 def run_recurrence(
@@ -37,7 +38,7 @@ def run_recurrence(
     shape = tuple((slot, bool(q[1] or q[2])) for slot, q in coefficients.items())
     first, stride = indices.start, indices.step
     values = [
-        _values(q, first - slot.lag * stride, stride) if varies else q[0]
+        _values(q if slot.lag else _as_words(q), first - slot.lag * stride, stride) if varies else q[0]
         for (slot, varies), q in zip(shape, coefficients.values())
     ]
     if wraps:
@@ -53,6 +54,11 @@ def run_recurrence(
 def _masked(values: Iterator[mpz], flags: Iterator[bool], wanted: bool) -> Iterator[mpz]:
     zero = mpz(0)
     return (value if flag == wanted else zero for value, flag in zip(values, flags))
+
+
+def _as_words(q: Quadratic) -> Quadratic:
+    """Small Python integers add faster than mpz, and gmpy2 divides by them as fast."""
+    return (int(q[0]), int(q[1]), int(q[2])) if max(map(abs, q)) < _WORD_LIMIT else q
 
 
 def _values(q: Quadratic, first: int, stride: int) -> Iterator[mpz]:

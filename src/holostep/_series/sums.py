@@ -1,5 +1,6 @@
 """The weighted sums of a run of terms."""
 
+from collections import deque
 from itertools import accumulate
 
 from gmpy2 import mpz
@@ -30,5 +31,8 @@ def mirrored(sums: list[mpz], first: int) -> list[mpz]:
 
 def _plain_sums(terms: list[mpz], first: int, stride: int) -> list[mpz]:
     # Summation by parts: Σ m·Aₘ = (next index)·ΣAₘ - stride·Σ(partial sums).
-    total = sum(terms, _ZERO)
-    return [total, (first + len(terms) * stride) * total - stride * sum(accumulate(terms), _ZERO)]
+    before, of_partial_sums = (
+        deque(accumulate(accumulate(terms), initial=_ZERO), maxlen=2) if terms else (_ZERO, _ZERO)
+    )
+    total = of_partial_sums - before
+    return [total, (first + len(terms) * stride) * total - stride * of_partial_sums]
