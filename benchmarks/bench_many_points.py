@@ -72,7 +72,7 @@ def rows(long: bool) -> Iterator[Row]:
         lambda: mpmath_seconds(points, 1 if long else 10),
         lambda: arb_seconds(points),
         lambda: best_seconds(lambda: airy().evaluate_many(more, DIGITS)),
-        budget=12,
+        budget=30,
     )
     yield faster(work, "mpmath.airyai", ours, python, 30)
     yield within(work, "Arb's airy()", ours, compiled, 1.5)

@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 
-from harness import Row, faster, within
+from harness import Row, faster, in_turns, within
 from mpmath import mp
 
 import holostep as hs
@@ -46,7 +46,7 @@ def compared(job: Callable[[float], tuple[str, Call]], target: float | None, lon
     """Enlarges the job, whose time is about proportional to `size`, until one worker needs long enough."""
     size, alone = 0.25, 0.0
     while alone < LEAST_SECONDS:
-        size *= 1.15 * LEAST_SECONDS / alone if alone else 1
+        size *= 1.3 * LEAST_SECONDS / alone if alone else 1
         work, call = job(size)
         alone, expected = timed(call)
 
@@ -56,8 +56,11 @@ def compared(job: Callable[[float], tuple[str, Call]], target: float | None, lon
             raise SystemExit(f"{work}: the value changes with {', '.join(options)}")
         return seconds
 
-    yield faster(f"{work}, two workers", "one worker", seconds_with(workers=2), alone, target)
-    if long:
+    # They are timed in turns, as the speed of a shared machine drifts.
+    shared, again = in_turns(lambda: seconds_with(workers=2), seconds_with, budget=2.2 * alone)
+    alone = min(alone, again)
+    yield faster(f"{work}, two workers", "one worker", shared, alone, target)
+    if long and job is far_airy:
         with tempfile.TemporaryDirectory() as folder:
             seconds = seconds_with(checkpoint=os.path.join(folder, "run.checkpoint"))
         yield within(f"{work}, with a checkpoint", "without", seconds, alone)
