@@ -101,6 +101,7 @@ def test_singularities_stand_for_their_exact_places():
     equation = hs.Equation("z^2 - 2", "z", 1)
     point = equation.singularities[1]
     assert point.regular and point.exponents == (0.5, 0) and abs(point.place - 2**0.5) < 1e-15
+    assert "exponents 1/2 and 0" in repr(equation.mobius(0, 1, 1, 0).singularities[0])
     results = {equation.frobenius(at, "+").evaluate(2, 200).value for at in (point, point.place, "sqrt(2)")}
     assert len(results) == 1
 

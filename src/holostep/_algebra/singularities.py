@@ -1,9 +1,10 @@
 """The finite singular points of p2 ψ″ + p1 ψ′ + p0 ψ = 0, and their exponents."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from holostep._algebra.cached import cached
-from holostep._algebra.number import ZERO, Number, undecided
+from holostep._algebra.number import ZERO, Exact, Number, undecided
 from holostep._algebra.polynomial import Polynomial, taylor_coefficient
 from holostep._algebra.roots import roots
 from holostep._errors import PrecisionError
@@ -39,8 +40,7 @@ class SingularPoint:
             taylor_coefficient(p, self.place, self.order - k) if self.order >= k else ZERO
             for k, p in enumerate(self.coefficients)
         )
-        total, product = 1 - b / a, c / a
-        return ZERO if total.is_zero() else total, ZERO if product.is_zero() else product
+        return _simplified(1 - b / a), _simplified(c / a)
 
     @cached
     def _difference(self) -> Number:
@@ -74,6 +74,15 @@ class SingularPoint:
                 "which would call for a logarithm"
             ) from None
         return None if whole is None else abs(whole)
+
+
+def _simplified(number: Number) -> Number:
+    """The short fraction that the number is proved to equal, as often at an irrational point; else itself."""
+    rough = complex(number)
+    if isinstance(number, Exact) or not abs(rough) < 1e6:
+        return number
+    guess = Exact(*(Fraction(part).limit_denominator(1000) for part in (rough.real, rough.imag)))
+    return guess if abs(complex(guess) - rough) < 1e-9 and (number - guess).is_zero() else number
 
 
 def singular_points(p2: Polynomial, p1: Polynomial, p0: Polynomial) -> tuple[SingularPoint, ...]:

@@ -89,11 +89,6 @@ class Job:
             supervisor, self._supervisor, self._describe = self._supervisor, None, None
             supervisor.close(error)
 
-    def spreads(self, seconds: float) -> bool:
-        """Whether to give work of this length to `map`: it would use workers, and bypass no checkpoint."""
-        supervisor = self._supervisor
-        return supervisor is not None and self._checkpoint is None and supervisor.is_worth_sharing(seconds)
-
     def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task], seconds: float) -> list[Answer]:
         """The answers in order. `function` is a top-level one, and `seconds` is predicted for all tasks."""
         with self:

@@ -52,7 +52,7 @@ class Supervisor:
             if error is None:
                 self.meter.finish()
 
-    def is_worth_sharing(self, seconds: float) -> bool:
+    def _is_worth_sharing(self, seconds: float) -> bool:
         if seconds < _WORTH_SENDING or (self._executor is None and (self._count or 1) == 1):
             return False
         is_ready = self._executor is not None or self._workers is not None
@@ -119,7 +119,7 @@ class Supervisor:
             self.meter.add(seconds * len(group) / len(tasks))
 
     def _workers_for(self, seconds: float) -> Workers | None:
-        if not self.is_worth_sharing(seconds):
+        if not self._is_worth_sharing(seconds):
             self._forgone += seconds if seconds >= _WORTH_SENDING else 0.0
             return None
         if self._workers is None:
