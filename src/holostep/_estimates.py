@@ -16,7 +16,8 @@ from holostep._errors import BudgetError, InputError
 from holostep._execution.job import Job
 from holostep._paper.floating import log2_modulus
 from holostep._planning.geometry import Chart, polar
-from holostep._planning.profile import FINE, LN2, Profile
+from holostep._planning.profile import FINE, Profile
+from holostep._planning.wkb import LN2
 from holostep._series.local import LocalForm, start_forms
 from holostep._series.majorant import Majorant
 from holostep._series.recurrence import Recurrence, short_height

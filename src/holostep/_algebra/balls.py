@@ -20,6 +20,12 @@ def split_midpoint(ball: arb) -> tuple[float, int]:
     return fraction, scale + cut + exponent
 
 
+def log2_centre(ball: arb) -> float:
+    """log2 of the modulus of the midpoint, to the accuracy of a float."""
+    mantissa, exponent = split_midpoint(ball)
+    return math.log2(abs(mantissa)) + exponent if mantissa else -math.inf
+
+
 def radius_exponent(ball: acb) -> float:
     """An e such that the radii of both parts are below 2^e."""
     if not ball.is_finite():

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from flint import acb, arb
+from flint import acb
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.precision import BITS_PER_DIGIT, digits_to_bits, working_precision
 from holostep._errors import BudgetError, PrecisionError
 
@@ -84,16 +85,11 @@ def _measure(balls: Sequence[acb], jointly: bool) -> tuple[list[float], list[flo
     with working_precision(53):
         for ball in balls:
             finite = ball.is_finite()
-            radii.append(_log2(ball.rad()) + _LOG_SLACK if finite else math.inf)
-            sizes.append(_log2(ball.mid().abs_lower()) - _LOG_SLACK if finite else -math.inf)
+            radii.append(log2_centre(ball.rad()) + _LOG_SLACK if finite else math.inf)
+            sizes.append(log2_centre(ball.mid().abs_lower()) - _LOG_SLACK if finite else -math.inf)
     if jointly:
         sizes = [max(sizes)] * len(sizes)
     return radii, [math.inf if radius == -math.inf else size - radius for size, radius in zip(sizes, radii)]
-
-
-def _log2(exact: arb) -> float:
-    mantissa, exponent = exact.man_exp()
-    return math.log2(int(mantissa)) + int(exponent) if mantissa else -math.inf
 
 
 def _stalled(previous: list[float], radii: list[float], accuracies: list[float], needed: int) -> bool:

@@ -13,12 +13,12 @@ from holostep._paper.problem import Problem
 from holostep._paper.status import SeriesStatus, term_limit_error
 from holostep._series.fixed import from_fixed, shifted, to_fixed
 from holostep._series.kernel import Lanes
+from holostep._series.summation import BITS_PER_PIECE
 from holostep._series.sums import term_sums
 
 _CHUNK_BITS = 1 << 22  # the most that a chunk of terms holds
 _SEARCH_BLOCK = 16
 _SLACK_BITS = 4  # a floating window stays this near to its length
-_BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
 
 
 class Peak(NamedTuple):
@@ -127,7 +127,7 @@ class DirectSum:
             self._in_tail = True
             source.move_unit(min(source.unit, negligible - 8 - 2 * (index + self.bits).bit_length()))
         length = source.length
-        pieces = min(32, length // _BITS_PER_PIECE)
+        pieces = min(32, length // BITS_PER_PIECE)
         if pieces > 1:
             count = max(16, max(index, length // 8) // (pieces * stride))  # long coefficients are cut anew
         return count, max(4, negligible - source.unit)

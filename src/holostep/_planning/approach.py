@@ -12,10 +12,10 @@ from holostep._algebra.operator import Operator
 from holostep._errors import InputError, SingularPathError
 from holostep._planning.geometry import Chart, principal_angle
 from holostep._planning.planner import check_method, plan_path
-from holostep._planning.profile import LN2
 from holostep._planning.route import Route
 from holostep._planning.site import Site
 from holostep._planning.walk import SHORT_POINT_HEIGHT, Segment
+from holostep._planning.wkb import LN2
 from holostep._series.local import irregular_point_error
 from holostep._series.start import Basis, Start
 

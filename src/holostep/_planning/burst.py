@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from holostep._algebra.number import Number
 from holostep._planning.geometry import polar
-from holostep._planning.profile import LN2
 from holostep._planning.route import Run
 from holostep._planning.site import Estimate, Site
 from holostep._planning.walk import SHORT_POINT_HEIGHT, Walk
+from holostep._planning.wkb import LN2
 from holostep._series.start import Basis
 
 _LEAST_SECONDS = 4e-3  # a cheaper step cannot repay the planning and the overhead of further ones

@@ -10,9 +10,9 @@ from holostep._algebra.singularities import SingularPoint
 from holostep._errors import PrecisionError
 from holostep._planning.approach import short_share
 from holostep._planning.geometry import Chart, polar
-from holostep._planning.profile import LN2
 from holostep._planning.routing import cheapest_route
 from holostep._planning.walk import Segment
+from holostep._planning.wkb import LN2
 
 SIDES = {"above": 1, "below": -1}
 _ROUTING_BITS = 200  # a detour is priced at one precision, so that it is the same for all digits

@@ -7,15 +7,14 @@ from holostep._algebra.number import ONE, Exact, I, Number
 from holostep._algebra.operator import Operator
 from holostep._algebra.singularities import SingularPoint
 from holostep._errors import PrecisionError, SingularPathError
-
-_LN2 = math.log(2)
+from holostep._planning.wkb import LN2
 
 
 def polar(number: Number) -> tuple[float, complex]:
     """The natural logarithm of the modulus, and the direction."""
     mantissa, exponent = number.frexp()
     modulus = abs(mantissa)
-    return (math.log(modulus) + exponent * _LN2, mantissa / modulus) if modulus else (-math.inf, 1 + 0j)
+    return (math.log(modulus) + exponent * LN2, mantissa / modulus) if modulus else (-math.inf, 1 + 0j)
 
 
 def principal_angle(number: Number) -> float:
@@ -104,7 +103,7 @@ class Chart:
 
     def _detour(self, point: SingularPoint, first: Number, last: Number) -> Number:
         log_length, direction = polar(last - first)
-        exponent = math.floor(min(log_length, self.nearest(point.place, point)[0]) / _LN2) - 1
+        exponent = math.floor(min(log_length, self.nearest(point.place, point)[0]) / LN2) - 1
         along = Exact(round(4 * direction.real), round(4 * direction.imag))
         along = along if direction.real >= 0 else -along
         return (point.place + I * along * Exact(2) ** (exponent - 2)).rounded(exponent - 3)

@@ -14,9 +14,9 @@ from holostep._errors import PrecisionError
 from holostep._planning.approach import short_share
 from holostep._planning.detours import log_room, skirts, upper_hand
 from holostep._planning.geometry import Chart, polar, principal_angle
-from holostep._planning.profile import LN2
 from holostep._planning.routing import Waypoint, cheapest_route
 from holostep._planning.walk import Segment
+from holostep._planning.wkb import LN2
 
 _ARC_STEP = math.pi / 4
 

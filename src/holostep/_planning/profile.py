@@ -8,8 +8,7 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
-from holostep._planning.wkb import LN2 as LN2
-from holostep._planning.wkb import LocalExponents, log_coefficients
+from holostep._planning.wkb import LN2, LocalExponents, log_coefficients
 from holostep._series.local import LocalForm
 
 _MOST_TERMS = 1e15

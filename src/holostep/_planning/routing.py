@@ -13,9 +13,9 @@ from itertools import pairwise
 from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._planning.geometry import Chart, polar
-from holostep._planning.profile import LN2
 from holostep._planning.site import Site
 from holostep._planning.walk import LOG_WIDEST
+from holostep._planning.wkb import LN2
 from holostep._series.start import Basis
 
 _WIDEST_ANGLE = math.pi - 0.1  # that an edge may subtend at a singular point; bearings err by under 0.02

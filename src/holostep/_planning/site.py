@@ -9,7 +9,8 @@ from holostep._errors import InputError
 from holostep._planning.cost import Work, shape_of, step_seconds
 from holostep._planning.geometry import Chart, polar
 from holostep._planning.growth import log_growth
-from holostep._planning.profile import LN2, Profile
+from holostep._planning.profile import Profile
+from holostep._planning.wkb import LN2
 from holostep._series.local import start_forms
 from holostep._series.recurrence import exact_stride
 from holostep._series.start import Basis, InitialValues, Start

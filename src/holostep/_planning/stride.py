@@ -8,10 +8,10 @@ from gmpy2 import mpq
 from holostep._planning.route import SITE_SECONDS
 from holostep._planning.site import Site
 from holostep._planning.walk import LOG_WIDEST, Walk
+from holostep._planning.wkb import LN2
 
 _LOG_WIDEST_ACROSS = math.log(0.75)  # both ends of a two-sided step are rounded, and its centre with them
 _LADDER = math.log(1.4)
-_LN2 = math.log(2)
 
 
 class _Prices:
@@ -44,13 +44,13 @@ class _Prices:
         """The step from the site itself that is as hard as this one."""
         if not self._two_sided:
             return log_length
-        half = math.exp(min(log_length - _LN2 - self._site.log_radius, 50))
-        return log_length - _LN2 - math.log(abs(self._towards - half) + 1e-9)
+        half = math.exp(min(log_length - LN2 - self._site.log_radius, 50))
+        return log_length - LN2 - math.log(abs(self._towards - half) + 1e-9)
 
     def _price(self, log_length: float) -> float:
         if self.log_ratio(log_length) > (_LOG_WIDEST_ACROSS if self._two_sided else LOG_WIDEST):
             return math.inf
-        if log_length - self._two_sided * _LN2 > self._site.profile.log_horizon - 0.4:
+        if log_length - self._two_sided * LN2 > self._site.profile.log_horizon - 0.4:
             return math.inf
         found = self._site.estimate(
             self._log_reach(log_length), self._direction, rough=True, two_sided=self._two_sided
@@ -74,7 +74,7 @@ def next_stride(walk: Walk, must_split: bool, two_sided: bool, most_peak_bits: f
     site, segment, left = walk.site, walk.segment, 1 - walk.done
     prices = _Prices(site, segment.direction, two_sided, most_peak_bits)
     log_left = segment.log_part(left)
-    log_most = log_left - must_split * _LN2
+    log_most = log_left - must_split * LN2
     guess = site.profile.log_reach(min(walk.bits / 2, most_peak_bits), min(log_most, site.log_radius - 0.9))
     log_length = _descend(prices.rate, min(guess + two_sided * 0.4, log_most), log_most)
     share, room = segment.share(log_length), 1

@@ -14,9 +14,9 @@ from holostep._algebra.number import Exact, Number
 from holostep._algebra.operator import Operator
 from holostep._errors import BudgetError, PrecisionError
 from holostep._planning.geometry import Chart, polar, principal_angle
-from holostep._planning.profile import LN2
 from holostep._planning.route import Run, Spacing
 from holostep._planning.site import HOP, Site
+from holostep._planning.wkb import LN2
 from holostep._series.start import Basis, Start
 
 WIDEST = 0.9

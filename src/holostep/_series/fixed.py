@@ -21,17 +21,9 @@ def to_fixed(ball: arb, unit: int) -> mpz:
     return shifted(mpz(int(mantissa)), int(exponent) - unit)
 
 
-def from_fixed(integer: mpz, unit: int, error_bits: float = -math.inf) -> arb:
-    """The ball integer · 2^unit ± 2^error_bits."""
-    if error_bits == -math.inf:
-        return arb((int(integer), unit))
-    return arb((int(integer), unit), (1, math.ceil(error_bits)))
-
-
-def radius_bits(ball: arb) -> float:
-    """An upper bound of log2 of the radius."""
-    mantissa, exponent = ball.rad().man_exp()
-    return mantissa.bit_length() + int(exponent) if mantissa else -math.inf
+def from_fixed(integer: mpz, unit: int) -> arb:
+    """integer · 2^unit, exactly."""
+    return arb((int(integer), unit))
 
 
 def magnitude_bits(ball: acb) -> float:

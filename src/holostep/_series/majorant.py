@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from flint import acb, acb_poly
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.number import Number
 from holostep._algebra.precision import working_precision
 from holostep._errors import BudgetError, PrecisionError
@@ -187,10 +188,10 @@ def _resonance_bits(form: LocalForm, deficit: float, head: int) -> float:
 def _log2_lower(number: Number) -> float:
     ball = number.ball(64)
     with working_precision(64):
-        mantissa, exponent = ball.abs_lower().man_exp()
-    if not mantissa:
+        lower = ball.abs_lower()
+    if lower.is_zero():
         raise PrecisionError(
             "The exponents differ by an integer, or by so nearly one that the input cannot tell. "
             "Give the coefficients exactly, or with more digits."
         )
-    return math.log2(int(mantissa)) + int(exponent)
+    return log2_centre(lower)

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from flint import acb
 from gmpy2 import lcm, mpq, mpz
 
+from holostep._algebra.balls import radius_exponent
 from holostep._algebra.number import ONE, Exact, Number
 from holostep._algebra.precision import working_precision
-from holostep._series.fixed import radius_bits, to_fixed
+from holostep._series.fixed import to_fixed
 from holostep._series.local import LocalForm
 from holostep._series.parts import EPSILON, IMAGINARY, REAL
 
@@ -199,4 +200,4 @@ class Recurrence:
                 scaled = ball * h_power
                 re, im = scaled.real, scaled.imag
                 self._fixed.append((j, power, to_fixed(re, -places), to_fixed(im, -places)))
-                self._radius_bits = max(self._radius_bits, radius_bits(re), radius_bits(im))
+                self._radius_bits = max(self._radius_bits, radius_exponent(scaled))

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from flint import acb, arb
 from gmpy2 import mpz
 
+from holostep._algebra.balls import radius_exponent
 from holostep._algebra.precision import working_precision
-from holostep._series.fixed import add_bits, from_fixed, radius_bits, to_fixed
+from holostep._series.fixed import add_bits, from_fixed, to_fixed
 from holostep._series.kernel import Lanes, run_recurrence
 from holostep._series.majorant import Majorant
 from holostep._series.parts import EPSILON, IMAGINARY, REAL, parts_in_use
@@ -22,7 +23,7 @@ from holostep._series.splitting import Jump, Splitting
 from holostep._series.sums import mirrored, periodic_sums, term_sums
 
 _ZERO = mpz(0)
-_BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
+BITS_PER_PIECE = 700  # shorter terms gain less from a finer chunk than the chunk costs
 _CHUNK_BITS = 1 << 24  # the most that a chunk of terms holds
 _LEAST_SPLITTING_BITS = 6000
 _COUNT_BITS = 6  # the share of the tolerance left for the chunks and constants
@@ -133,7 +134,7 @@ class Summation:
     ) -> tuple[acb, ...]:
         unit, error_bits, square = self.state.sum_unit, self.state.error_bits, self.recurrence.square
         firsts = [from_fixed(x, unit) for x in first_parts]
-        error = from_fixed(_ZERO, 0, error_bits)
+        error = arb(0, (1, math.ceil(error_bits)))
         with working_precision(self._sum_bits()):
             if second_parts is None:
                 balls, spread = list(map(acb, firsts)), acb(error)
@@ -179,7 +180,7 @@ class Summation:
             for part in self.parts:
                 balls = values.get(part)
                 lanes.append([to_fixed(x, unit) for x in balls] if balls else [_ZERO] * len(column))
-                error = max(error, *map(radius_bits, balls)) if balls else error
+            error = max(error, *map(radius_exponent, column))
         window = [[_ZERO] * recurrence.order for _ in lanes]
         sums = [[_ZERO] * (4 if self._two_sided else 2 * recurrence.period) for _ in lanes]
         # Each of at most two terms is off by under √2 (radius + unit).
@@ -209,7 +210,7 @@ class Summation:
         growth = int(self._majorant.growth_bits(index)) if index < head else 0
         longest = length + growth
         span = _CHUNK_BITS // (max(longest, 1024) * len(self.state.window)) * stride
-        pieces = min(32, length // _BITS_PER_PIECE)
+        pieces = min(32, length // BITS_PER_PIECE)
         if index < head:
             span = min(span, head - index, max(16 * stride, head // head_pieces(length, growth)))
         elif pieces > 1 and not self.recurrence.is_exact:  # the cut follows the decay
@@ -318,7 +319,7 @@ class Summation:
 
 def head_pieces(length: int, growth: int) -> int:
     """Into how many chunks the head is cut, so that the unit can follow the growth."""
-    return max(1, min(32, (length + growth) // _BITS_PER_PIECE, 32 * growth // length))
+    return max(1, min(32, (length + growth) // BITS_PER_PIECE, 32 * growth // length))
 
 
 def _longest(lanes: Lanes) -> int:

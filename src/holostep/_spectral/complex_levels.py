@@ -5,6 +5,7 @@ import math
 from flint import acb, acb_poly, arb
 
 from holostep._algebra import polynomial as poly
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.convert import from_ball
 from holostep._algebra.lazy import midpoint
 from holostep._algebra.number import Exact, Number
@@ -14,7 +15,7 @@ from holostep._errors import InputError
 from holostep._execution.job import Job
 from holostep._spectral import signs
 from holostep._spectral.cutoff import LEFTWARDS, NoDecayError, find_cutoff
-from holostep._spectral.dyadics import centre, enclosed, log2_centre, two_to
+from holostep._spectral.dyadics import centre, enclosed, two_to
 from holostep._spectral.ends import UNKNOWN, end_values, wronskian
 from holostep._spectral.hamiltonian import Hamiltonian, short_middle
 from holostep._spectral.levels import ZERO_BITS

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_poly
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.number import Exact, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
@@ -12,7 +13,7 @@ from holostep._continuation.chain import transport
 from holostep._execution.job import Job
 from holostep._series.start import Basis, Frobenius
 from holostep._spectral import signs
-from holostep._spectral.dyadics import centre, enclosed, log2_centre, rounded_down, two_to
+from holostep._spectral.dyadics import centre, enclosed, rounded_down, two_to
 from holostep._spectral.hamiltonian import Hamiltonian, Kind
 
 _BESSEL_REACH = 1.4  # below j²/4 = 1.4457…, where j is the first zero of J₀

@@ -14,13 +14,14 @@ from dataclasses import dataclass
 from flint import acb, acb_poly, arb
 
 from holostep._algebra import polynomial as poly
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.lazy import midpoint
 from holostep._algebra.number import ONE, Exact, Number, undecided
 from holostep._algebra.operator import Operator
 from holostep._algebra.precision import working_precision
 from holostep._errors import InputError
 from holostep._spectral import signs
-from holostep._spectral.dyadics import Rational, centre, enclosed, log2, log2_centre, rounded_down, two_to
+from holostep._spectral.dyadics import Rational, centre, enclosed, log2, rounded_down, two_to
 from holostep._spectral.hamiltonian import Hamiltonian, Kind, reflected
 
 LEFTWARDS = Exact(-1)

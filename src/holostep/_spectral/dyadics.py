@@ -24,11 +24,6 @@ def centre(ball: arb) -> Rational:
     return dyadic(*balls.man_exp(ball.mid()))
 
 
-def log2_centre(ball: arb) -> float:
-    mantissa, exponent = balls.split_midpoint(ball)
-    return math.log2(abs(mantissa)) + exponent if mantissa else -math.inf
-
-
 def enclosed(value: Rational, bits: int) -> arb:
     return Exact(value).ball(bits).real
 

@@ -8,18 +8,10 @@ from dataclasses import dataclass, replace
 
 from flint import arb
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.number import Exact
 from holostep._algebra.precision import working_precision
-from holostep._spectral.dyadics import (
-    Rational,
-    centre,
-    enclosed,
-    log2,
-    log2_centre,
-    off_grid,
-    rounded_down,
-    two_to,
-)
+from holostep._spectral.dyadics import Rational, centre, enclosed, log2, off_grid, rounded_down, two_to
 from holostep._spectral.marks import COUNT_BITS, Cut, Mark, Spectrum, isolate, too_uncertain
 from holostep._spectral.secants import beside_split, ridders, secant
 

@@ -2,8 +2,9 @@
 
 from flint import arb
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.precision import working_precision
-from holostep._spectral.dyadics import Rational, centre, log2, log2_centre, two_to
+from holostep._spectral.dyadics import Rational, centre, log2, two_to
 
 
 def secant(values: list[arb], multiplicity: int, bits: int) -> Rational:

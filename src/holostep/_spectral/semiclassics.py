@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from holostep._algebra.balls import log2_centre
 from holostep._algebra.precision import working_precision
 from holostep._spectral import signs
-from holostep._spectral.dyadics import Rational, centre, enclosed, log2, log2_centre, off_grid, two_to
+from holostep._spectral.dyadics import Rational, centre, enclosed, log2, off_grid, two_to
 from holostep._spectral.hamiltonian import Hamiltonian, Kind
 
 # Langer's 1/4, and a trifle that keeps the least value finite at the critical coupling.

@@ -15,8 +15,8 @@ from holostep._continuation.points.relay import LEAST_LEG_SECONDS
 from holostep._errors import SingularPathError
 from holostep._execution.job import Job
 from holostep._planning.geometry import Chart
-from holostep._planning.profile import LN2
 from holostep._planning.walk import MOST_RUNS, SHORT_POINT_HEIGHT, Segment, too_many_steps
+from holostep._planning.wkb import LN2
 from holostep._series.start import Basis, Frobenius
 
 _LOG_MARGIN = math.log(1.1)  # covers the rounding of a centre to 1/16 of the half length

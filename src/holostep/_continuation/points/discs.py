@@ -7,8 +7,8 @@ from holostep._algebra.number import Exact, Number, dyadic
 from holostep._algebra.operator import Operator
 from holostep._planning.cost import product_seconds
 from holostep._planning.geometry import Chart
-from holostep._planning.profile import LN2
 from holostep._planning.site import Site
+from holostep._planning.wkb import LN2
 from holostep._series.expansion import (
     LocalSolution,
     Pair,
